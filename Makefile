@@ -1,0 +1,42 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+CYTHON := $(shell find evc -name '*.pyx' -o -name '*.pxd')
+
+.PHONY: run test lint types pytest build clean
+
+# Options go in ARGS: make run ARGS=--fast
+run: build
+	$(BIN)/evc run $(ARGS)
+
+test: lint types pytest
+
+lint: $(VENV)/.dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/cython-lint $(CYTHON)
+	$(BIN)/lint-imports
+
+types: $(VENV)/.dev
+	$(BIN)/mypy
+
+pytest: build $(VENV)/.dev
+	$(BIN)/pytest -n auto $(ARGS)
+
+build: $(VENV)/.built
+
+$(BIN)/python:
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.built: pyproject.toml setup.py $(CYTHON) | $(BIN)/python
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable .
+	touch $@
+
+# One installation serves both stamps, so that the core is compiled once.
+$(VENV)/.dev: pyproject.toml | $(BIN)/python
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[dev]'
+	touch $(VENV)/.built $@
+
+clean:
+	rm -rf $(VENV) build dist *.egg-info
+	find evc -name '*.so' -delete

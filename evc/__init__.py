@@ -1,0 +1,1 @@
+"""An ETCS on-board unit (SUBSET-026 v3.4.0) for a test rig. Not certified."""

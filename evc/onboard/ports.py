@@ -1,0 +1,137 @@
+"""What crosses the on-board's boundary in one cycle. The names are those of `evc replay`."""
+
+from typing import Any
+
+from msgspec import Struct
+
+from evc.files import Choice
+from evc.train import SpecialBrake
+
+
+class Mode(Choice):
+    """4.3.2"""
+
+    NP = "NP"
+    SB = "SB"
+    SR = "SR"
+    FS = "FS"
+    TR = "TR"
+    PT = "PT"
+    SF = "SF"
+
+
+class Level(Choice):
+    L0 = "L0"
+    LNTC = "LNTC"
+    L1 = "L1"
+    L2 = "L2"
+    L3 = "L3"
+
+
+class Monitoring(Choice):
+    """3.13.10.1.2. PIM is the pre-indication area of target speed monitoring (3.13.10.4.11)."""
+
+    CSM = "CSM"
+    PIM = "PIM"
+    TSM = "TSM"
+    RSM = "RSM"
+
+
+class Status(Choice):
+    """3.13.10.1.1"""
+
+    NORMAL = "normal"
+    INDICATION = "indication"
+    OVERSPEED = "overspeed"
+    WARNING = "warning"
+    INTERVENTION = "intervention"
+
+
+class Direction(Choice):
+    FORWARD = "forward"
+    NEUTRAL = "neutral"
+    REVERSE = "reverse"
+
+
+class Action(Choice):
+    DRIVER_ID = "driver_id"
+    LEVEL = "level"
+    TRAIN_DATA = "train_data"
+    RUNNING_NUMBER = "running_number"
+    START = "start"
+    ACKNOWLEDGE = "acknowledge"
+    SHOW_LIMITS = "show_limits"
+
+
+class Request(Choice):
+    """What the display asks the driver to acknowledge."""
+
+    SR = "SR"
+    TRIP = "trip"
+    BRAKE_RELEASE = "brake_release"
+
+
+class Odometer(Struct, frozen=True):
+    distance_m: float = 0.0  # signed travel of the antenna since power-on
+    speed_kmh: float = 0.0  # exactly 0 at standstill; the sign is ignored
+    acceleration_ms2: float = 0.0
+    distance_error_m: float = 0.0  # accumulated bound, never decreasing
+    speed_error_kmh: float = 0.0
+
+
+class TrainInterface(Struct, frozen=True):
+    cab_active: bool = True
+    direction: Direction | None = None  # None: the controller is not wired (3.14.2.1)
+    brake_pipe_kpa: float | None = None
+    brake_cylinder_kpa: float | None = None
+    special_brakes: frozenset[SpecialBrake] = frozenset()  # those that are active
+
+
+class Balise(Struct, frozen=True):
+    """A balise that the antenna passed. With neither kind of bits it could not be read."""
+
+    at_m: float
+    user_bits: bytes | None = None
+    shaped_bits: bytes | None = None
+
+
+class DriverAction(Struct, frozen=True):
+    action: Action
+    value: Any = None
+
+
+class Inputs(Struct, frozen=True):
+    time_s: float
+    odometer: Odometer = Odometer()
+    train_interface: TrainInterface = TrainInterface()
+    balises: tuple[Balise, ...] = ()
+    driver: tuple[DriverAction, ...] = ()
+    fault: str | None = None  # a fault outside the on-board that affects safety: leads to SF
+
+
+class Outputs(Struct, frozen=True):
+    """A value that does not apply is None. Locations are on the odometer's axis."""
+
+    time_s: float
+    speed_kmh: float
+    front_m: float
+    min_safe_front_m: float
+    max_safe_front_m: float
+    monitoring: Monitoring | None
+    status: Status | None
+    mrsp_kmh: float | None
+    permitted_kmh: float | None
+    sbi_kmh: float | None
+    target_kmh: float | None
+    target_distance_m: float | None
+    release_kmh: float | None
+    emergency_brake: bool
+    service_brake: bool
+    traction_cut_off: bool
+    mode: Mode
+    level: Level | None
+    eoa_m: float | None
+    request: Request | None
+    symbols: tuple[str, ...]
+    messages: tuple[str, ...]  # the system status messages on display
+    events: tuple[str, ...] = ()  # what the on-board did or refused in this cycle, for people
