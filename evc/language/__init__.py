@@ -1,0 +1,43 @@
+"""The ETCS language (SUBSET-026 chapters 6 to 8) and the balise coding (SUBSET-036 4.3)."""
+
+from evc.language.dialect import (
+    VERSION_1_0,
+    VERSION_1_1,
+    VERSION_2_0,
+    message_name,
+    packet_bits,
+    packet_name,
+)
+from evc.language.errors import EncodeError, LanguageError, VersionError
+from evc.language.layout import Medium
+from evc.language.radio import decode_message, encode_message
+from evc.language.record import Message, Record, Telegram, TelegramSize
+from evc.language.telegram import (
+    decode_header,
+    decode_loop_message,
+    decode_telegram,
+    encode_telegram,
+)
+
+__all__ = [
+    "VERSION_1_0",
+    "VERSION_1_1",
+    "VERSION_2_0",
+    "EncodeError",
+    "LanguageError",
+    "Medium",
+    "Message",
+    "Record",
+    "Telegram",
+    "TelegramSize",
+    "VersionError",
+    "decode_header",
+    "decode_loop_message",
+    "decode_message",
+    "decode_telegram",
+    "encode_message",
+    "encode_telegram",
+    "message_name",
+    "packet_bits",
+    "packet_name",
+]
