@@ -12,6 +12,15 @@ from evc.language.errors import EncodeError, LanguageError, VersionError
 from evc.language.layout import Medium
 from evc.language.radio import decode_message, encode_message
 from evc.language.record import Message, Record, Telegram, TelegramSize
+from evc.language.shaping import (
+    Condition,
+    Reception,
+    broken_conditions,
+    deshape,
+    receive,
+    shape,
+    shapings,
+)
 from evc.language.telegram import (
     decode_header,
     decode_loop_message,
@@ -23,21 +32,28 @@ __all__ = [
     "VERSION_1_0",
     "VERSION_1_1",
     "VERSION_2_0",
+    "Condition",
     "EncodeError",
     "LanguageError",
     "Medium",
     "Message",
+    "Reception",
     "Record",
     "Telegram",
     "TelegramSize",
     "VersionError",
+    "broken_conditions",
     "decode_header",
     "decode_loop_message",
     "decode_message",
     "decode_telegram",
+    "deshape",
     "encode_message",
     "encode_telegram",
     "message_name",
     "packet_bits",
     "packet_name",
+    "receive",
+    "shape",
+    "shapings",
 ]
