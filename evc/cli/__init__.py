@@ -8,7 +8,7 @@ import click
 
 from evc.errors import InputError, RunError
 
-COMMANDS = ("run", "curves", "replay")
+COMMANDS = ("run", "curves", "replay", "telegram")
 
 
 class _BadInput(click.ClickException):

@@ -9,7 +9,9 @@ from evc.language.dialect import (
     packet_name,
 )
 from evc.language.errors import EncodeError, LanguageError, VersionError
+from evc.language.flat import from_flat, to_flat
 from evc.language.layout import Medium
+from evc.language.listing import describe
 from evc.language.radio import decode_message, encode_message
 from evc.language.record import Message, Record, Telegram, TelegramSize
 from evc.language.shaping import (
@@ -27,6 +29,7 @@ from evc.language.telegram import (
     decode_telegram,
     encode_telegram,
 )
+from evc.language.translation import to_version_1, translate, translate_message
 
 __all__ = [
     "VERSION_1_0",
@@ -47,13 +50,19 @@ __all__ = [
     "decode_loop_message",
     "decode_message",
     "decode_telegram",
+    "describe",
     "deshape",
     "encode_message",
     "encode_telegram",
+    "from_flat",
     "message_name",
     "packet_bits",
     "packet_name",
     "receive",
     "shape",
     "shapings",
+    "to_flat",
+    "to_version_1",
+    "translate",
+    "translate_message",
 ]

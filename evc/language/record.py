@@ -16,7 +16,7 @@ class Record:
     __slots__ = ("_values",)
     _values: dict[str, Any]
 
-    def __init__(self, **values: "int | Iterable[Record]") -> None:
+    def __init__(self, /, **values: "int | Iterable[Record]") -> None:
         self._values = {}
         for name, value in values.items():
             if type(value) is int:
@@ -40,7 +40,7 @@ class Record:
         rows: Sequence[Record] = self._values.get(name, ())
         return rows
 
-    def replace(self, **changes: "int | Iterable[Record]") -> "Record":
+    def replace(self, /, **changes: "int | Iterable[Record]") -> "Record":
         """A copy with these values changed or added."""
         return Record(**(self._values | changes))
 

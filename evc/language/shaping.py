@@ -113,7 +113,8 @@ def receive(stream: bytes, bit_count: int | None = None) -> Reception:
     found = [size for size, start in starts.items() if start >= 0]
     if not found:
         raise LanguageError(
-            f"no telegram in {count} bits: the receiver needs 1100 without error (short: 462)"
+            f"no telegram in a stream of {count} bits: the receiver needs 1100 in a row "
+            "without error, or 462 of a short telegram"
         )
     size = min(found, key=starts.__getitem__)
     return _read(size, stream, starts[size])

@@ -10,9 +10,8 @@ from evc.language import (
     decode_telegram,
     encode_message,
     encode_telegram,
+    to_flat,
 )
-from evc.language.radio import message_items
-from evc.language.telegram import telegram_items
 from support.shared import shared
 
 END = [["NID_PACKET", 255]]
@@ -24,18 +23,13 @@ def line():
     return [json.loads(row) for row in text.splitlines()]
 
 
-def assert_listed(parts, item):
-    assert {entry.key: entry.raw for entry in parts[0]} == item["header"]
-    assert [[[e.variable.name, e.raw] for e in part] for part in parts[1:]] == item["packets"]
-
-
 def test_telegrams_decode_to_their_values_and_encode_back(line):
     items = [item for item in line if item["kind"] == "balise"]
     assert len(items) == 196
     for item in items:
         telegram = decode_telegram(bytes.fromhex(item["user_hex"]))
         # Seven items list a bare header. The ones that fill their user bits are their packet 255.
-        assert_listed(telegram_items(telegram), item | {"packets": item["packets"] or [END]})
+        assert to_flat(telegram) == {"header": item["header"], "packets": item["packets"] or [END]}
         assert encode_telegram(telegram) == bytes.fromhex(item["user_hex"])
 
 
@@ -44,5 +38,8 @@ def test_messages_decode_to_their_values_and_encode_back(line):
     assert len(items) == 54
     for item in items:
         message = decode_message(bytes.fromhex(item["hex"]), VERSION_1_0)
-        assert_listed(message_items(message, VERSION_1_0), item)
+        assert to_flat(message, VERSION_1_0) == {
+            "header": item["header"],
+            "packets": item["packets"],
+        }
         assert encode_message(message, VERSION_1_0) == bytes.fromhex(item["hex"])

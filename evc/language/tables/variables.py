@@ -157,7 +157,7 @@ VARIABLES = by_name(
     number("N_AXLE", "7.5.1.79.1", 10, "axles of the engine", top="unknown"),
     number("N_ITER", "7.5.1.80", 5, "rows that follow"),
     Variable("N_PIG", "7.5.1.81", 3, "place in the group", spell=lambda raw: f"balise {raw + 1}"),
-    Variable("N_TOTAL", "7.5.1.82", 3, "size of the group", spell=lambda raw: f"of {raw + 1}"),
+    Variable("N_TOTAL", "7.5.1.82", 3, "size of the group", spell=lambda raw: str(raw + 1)),
     choice("NC_CDDIFF", "7.5.1.82.1", 4, "cant deficiency of the SSP", _CANT),
     choice("NC_CDTRAIN", "7.5.1.82.2", 4, "cant deficiency of the train", _CANT),
     choice("NC_DIFF", "7.5.1.83", 4, "other category of the SSP", _OTHER_CATEGORIES),
