@@ -38,6 +38,11 @@ class Table(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=Tru
 class Choice(enum.StrEnum):
     """One of a set of words, read in any letter case."""
 
+    @property
+    def code(self) -> int:
+        """The place in the list, for choices that are listed in the order of a variable."""
+        return list(type(self)).index(self)
+
     @classmethod
     def _missing_(cls, value: object) -> Self | None:
         word = str(value).strip().casefold()

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Literal, get_args
 
 from msgspec import Meta
 
@@ -19,6 +19,7 @@ KnSteps = Annotated[
     tuple[tuple[Speed, Annotated[float, Meta(ge=0, le=10)]], ...], Meta(min_length=1, max_length=5)
 ]
 CantDeficiency = Literal[80, 100, 130, 150, 165, 180, 210, 225, 245, 275, 300]
+NidNtc = Annotated[int, Meta(ge=0, le=255)]
 
 EBCL_COUNT = 10  # M_NVEBCL 0 to 9
 
@@ -27,6 +28,9 @@ class BrakePosition(Choice):
     PASSENGER_P = "passenger_p"
     FREIGHT_P = "freight_p"
     FREIGHT_G = "freight_g"
+
+
+_NC_TRAIN = {BrakePosition.FREIGHT_P: 1, BrakePosition.FREIGHT_G: 2, BrakePosition.PASSENGER_P: 4}
 
 
 class SpecialBrake(Choice):
@@ -62,6 +66,32 @@ class AxleLoadCategory(Choice):
     E5 = "E5"
 
 
+class LoadingGauge(Choice):
+    """In the order of M_LOADINGGAUGE."""
+
+    OUT_OF_GC = "out_of_GC"
+    G1 = "G1"
+    GA = "GA"
+    GB = "GB"
+    GC = "GC"
+
+
+class Voltage(Choice):
+    """In the order of M_VOLTAGE."""
+
+    NONE = "none"
+    AC_25KV = "ac_25kv"
+    AC_15KV = "ac_15kv"
+    DC_3KV = "dc_3kv"
+    DC_1500V = "dc_1500v"
+    DC_750V = "dc_750v"
+
+
+class TractionSystem(Table, frozen=True, kw_only=True):
+    voltage: Voltage
+    nid_ctraction: Annotated[int, Meta(ge=0, le=1023)] = 0
+
+
 class BrakeParameters(Table, frozen=True, kw_only=True):
     """The braking models of 3.13.2.2.3 and their correction factors."""
 
@@ -85,7 +115,9 @@ class BrakeParameters(Table, frozen=True, kw_only=True):
         require_steps("emergency_brake", self.emergency_brake)
         if self.kdry is not None and self.kdry_by_ebcl is not None:
             raise ValueError("give `kdry` or `kdry_by_ebcl`, not both")
-        rows = [("kdry_by_ebcl", row) for row in self.kdry_by_ebcl or ()] or [("kdry", self.kdry)]
+        rows: list[tuple[str, Factors | None]] = [("kdry", self.kdry)]
+        if self.kdry_by_ebcl:
+            rows = [("kdry_by_ebcl", row) for row in self.kdry_by_ebcl]
         for key, factors in [*rows, ("kwet", self.kwet)]:
             if factors is None or len(factors) != len(self.emergency_brake):
                 raise ValueError(f"`{key}` needs one factor for each step of `emergency_brake`")
@@ -164,6 +196,12 @@ class Train(BrakeParameters, frozen=True, kw_only=True):
     antenna_to_front_m: Annotated[float, Meta(ge=0, le=100)] = 0.0
     cant_deficiency_mm: CantDeficiency = 80
     axle_load_category: AxleLoadCategory = AxleLoadCategory.E5
+    loading_gauge: LoadingGauge = LoadingGauge.OUT_OF_GC
+    airtight: bool = False
+    axles: Annotated[int, Meta(ge=0, le=1022)] | None = None
+    traction_systems: Annotated[tuple[TractionSystem, ...], Meta(max_length=31)] = ()
+    national_systems: Annotated[tuple[NidNtc, ...], Meta(max_length=31)] = ()
+    nid_engine: Annotated[int, Meta(ge=0, lt=1 << 24)] = 1
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -183,6 +221,15 @@ class Train(BrakeParameters, frozen=True, kw_only=True):
     def uses_conversion_model(self) -> bool:
         """3.13.2.2.1.3"""
         return self.brake_percentage is not None and not self._beyond_conversion_model()
+
+    @property
+    def nc_cdtrain(self) -> int:
+        return get_args(CantDeficiency).index(self.cant_deficiency_mm)
+
+    @property
+    def nc_train(self) -> int:
+        """The set of "other international" categories, which follows from the brake position."""
+        return _NC_TRAIN[self.brake_position]
 
     def parameters(self, key: str, active: Collection[SpecialBrake]) -> BrakeParameters:
         """Where `key` is taken from: the largest active combination that gives it."""

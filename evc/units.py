@@ -9,3 +9,13 @@ def from_kmh(speed_kmh: float) -> float:
 
 def to_kmh(speed: float) -> float:
     return speed * KMH_PER_MS
+
+
+def speed_of(raw: int) -> float:
+    """A speed variable of chapter 7, which counts in steps of 5 km/h."""
+    return from_kmh(5 * raw)
+
+
+def metres_of(raw: int, q_scale: int) -> float:
+    """A distance variable of chapter 7."""
+    return raw / 10 if q_scale == 0 else float(raw if q_scale == 1 else 10 * raw)

@@ -1,0 +1,40 @@
+# Brake deceleration curves (3.13.8). Over an arc of parabola V² is linear in the location, so a
+# curve is kept, exactly, as the nodes between its arcs.
+
+from evc._brakes cimport Deceleration
+from evc._track cimport Segments
+
+cdef struct Node:
+    double d
+    double v2
+
+cdef struct Curve:
+    Node* nodes      # the foot first, then rearwards
+    int count
+    double a_rear    # the deceleration in rear of the last node; never negative
+    bint monotonic   # false where a downhill is steeper than the brake can hold
+
+# Where the nodes of all curves live.
+cdef struct Pool:
+    Node* nodes
+    int size
+    int used
+    bint overflowed
+
+# A(V, d): A_safe, A_expected or A_normal_service.
+cdef struct Model:
+    const Deceleration* by_combination
+    const Segments* segments
+    bint emergency
+    double a_maxredadh  # infinite for a service brake
+
+# The curve through (d, v), which goes on from there until it is down to v_foot.
+cdef void build_curve(
+    Curve* curve, Pool* pool, const Model* model, double d, double v, double v_foot
+) noexcept nogil
+
+# Where the curve falls below v, as a train at d_train meets it. The foot, if it never does.
+cdef double location_at(const Curve* curve, double v, double d_train) noexcept nogil
+
+# The curve's speed at d, or any lower speed that it has between d_train and d.
+cdef double speed_at(const Curve* curve, double d, double d_train) noexcept nogil

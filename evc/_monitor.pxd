@@ -1,0 +1,68 @@
+cimport cython
+
+from evc._commands cimport Commands, Verdict
+from evc._feedback cimport Feedback
+from evc._limits cimport BASES, Ceiling, Kind, Motion, Target, Times
+from evc._odometry cimport Odometry
+from evc._release cimport ReleaseSpeed
+from evc._targets cimport Targets
+
+# The values are those of M_SDMTYPE (SUBSET-027). PIM is only reported: it is supervised as TSM.
+cdef enum Type:
+    CSM
+    PIM
+    TSM
+    RSM
+    OFF
+
+# Names a target from one rebuild of the list to the next.
+cdef struct Identity:
+    Kind kind
+    double location   # NaN for no target
+    double speed
+
+# What the driver is shown. NaN where a value does not apply.
+cdef struct Display:
+    double v_p_mrdt
+    double permitted
+    double sbi
+    double target_speed
+    double target_distance
+    double release
+
+# One look at every target.
+cdef struct Survey:
+    Verdict verdict
+    bint beyond_pre_indication_area
+    bint indication_exceeded
+    const Target* mrdt
+    double v_p_mrdt
+
+
+@cython.final
+cdef class Monitor:
+    cdef readonly Odometry odometry
+    cdef readonly Targets targets
+    cdef readonly ReleaseSpeed release
+    cdef Feedback feedback
+
+    cdef Type type
+    cdef bint pre_indication_area
+    cdef Commands commands
+    cdef Display display
+    cdef Identity mrdt
+    cdef Ceiling mrsp           # V_MRSP and its limits
+    cdef Times times[BASES]     # with the service brake feedback
+    cdef Motion motion
+
+    cdef int signals(self) noexcept nogil
+    cdef void supervise(self) noexcept nogil
+    cdef void refresh_times(self) noexcept nogil
+    cdef void change_type(self, bint updated) noexcept nogil
+    cdef bint beyond_pre_indication(self) noexcept nogil
+    cdef void supervise_targets(self) noexcept nogil
+    cdef Survey survey(self) noexcept nogil
+    cdef void show_target(self, const Target* mrdt, double v_p_mrdt, bint locked) noexcept nogil
+    cdef double sbi_to_show(self) noexcept nogil
+    cdef double front_for(self, const Target* target) noexcept nogil
+    cdef Ceiling low_speeds(self, const Target* target) noexcept nogil

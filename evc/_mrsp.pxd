@@ -1,0 +1,14 @@
+cimport cython
+
+from evc._envelope cimport Envelope
+
+
+@cython.final
+cdef class Mrsp:
+    cdef Envelope profile      # marked elements are due to a TSR
+    cdef double start          # of the stored track description (3.13.9.5.3)
+    cdef double train_length
+
+    cdef void build(self) noexcept nogil
+    # The lowest element that lies between two locations.
+    cdef double lowest(self, double d_from, double d_to) noexcept nogil

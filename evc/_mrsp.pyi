@@ -1,0 +1,12 @@
+class Mrsp:
+    def clear(self, start: float, train_length: float) -> None: ...
+    def add(
+        self,
+        speed: float,
+        start: float = ...,
+        end: float = ...,
+        train_length_delay: bool = False,
+        tsr: bool = False,
+    ) -> None: ...
+    def elements(self) -> list[tuple[float, float]]:
+        """The start and speed of each element, as last built."""

@@ -1,0 +1,51 @@
+"""The Most Restrictive Speed Profile (3.13.7)."""
+
+cimport cython
+from libc.math cimport INFINITY
+
+from evc._envelope cimport MAX_INTERVALS, add_interval, build_envelope, element_at
+
+# A restriction of no length still counts (3.6.3.2.2 e).
+cdef double SHORTEST = 1e-6
+
+
+@cython.final
+cdef class Mrsp:
+
+    def __cinit__(self):
+        self.build()
+
+    def clear(self, double start, double train_length):
+        self.start = start
+        self.train_length = train_length
+        self.profile.interval_count = 0
+
+    def add(
+        self,
+        double speed,
+        double start=-INFINITY,
+        double end=INFINITY,
+        bint train_length_delay=False,
+        bint tsr=False,
+    ):
+        end = max(end + (self.train_length if train_length_delay else 0), start + SHORTEST)
+        if not add_interval(&self.profile, start, end, speed, tsr):
+            raise OverflowError(f"more than {MAX_INTERVALS} speed restrictions")
+
+    def elements(self):
+        return [
+            (self.profile.elements[index].start, self.profile.elements[index].value)
+            for index in range(self.profile.count)
+        ]
+
+    cdef void build(self) noexcept nogil:
+        build_envelope(&self.profile)
+
+    cdef double lowest(self, double d_from, double d_to) noexcept nogil:
+        cdef int index = element_at(&self.profile, d_from)
+        cdef double speed = self.profile.elements[index].value
+        index += 1
+        while index < self.profile.count and self.profile.elements[index].start < d_to:
+            speed = min(speed, self.profile.elements[index].value)
+            index += 1
+        return speed

@@ -1,0 +1,101 @@
+"""The train's speed, front end and confidence interval (3.6.4), and the watches on them.
+
+The logic asks "has this been passed?". A "no" is remembered, and `update` reports the first cycle
+in which it may have become a "yes". Until then the logic has nothing to do.
+"""
+
+cimport cython
+from libc.math cimport INFINITY, fabs, isfinite
+
+
+@cython.final
+cdef class Odometry:
+
+    def __cinit__(self, double antenna_to_front=0):
+        self.antenna_to_front = antenna_to_front
+        self.time = self.wake_time = -INFINITY
+        self.locate()
+
+    def update(
+        self,
+        double time,
+        double distance,
+        double speed_kmh,
+        double acceleration,
+        double error,
+        double speed_error_kmh,
+    ):
+        if not (
+            isfinite(time + distance + speed_kmh + acceleration + error + speed_error_kmh)
+            and time >= self.time and error >= self.error and speed_error_kmh >= 0
+        ):
+            self.invalid = True
+            return True
+        self.previous_distance = self.distance if self.readings else distance
+        cdef bint rearwards = distance < self.previous_distance
+        cdef bint stopped_or_started = (speed_kmh == 0) != (self.v_est == 0)
+        if distance != self.previous_distance:
+            self.reversing = rearwards
+        self.time, self.distance, self.error = time, distance, error
+        self.v_est, self.v_ura = fabs(speed_kmh) / 3.6, speed_error_kmh / 3.6
+        self.a_est = acceleration
+        self.history[self.readings % HISTORY] = Reading(time, distance, error)
+        self.readings += 1
+        self.locate()
+        return (
+            rearwards
+            or stopped_or_started
+            or time > self.wake_time
+            or distance > self.wake_distance
+            or distance + error > self.wake_upper
+            or distance - error > self.wake_lower
+        )
+
+    def refer(self, double offset, double error_origin):
+        self.offset, self.error_origin = offset, error_origin
+        self.locate()
+
+    def forget_watches(self):
+        self.wake_time = self.wake_distance = self.wake_upper = self.wake_lower = INFINITY
+
+    def time_passed(self, double time):
+        return passed(self.time, time, &self.wake_time)
+
+    def distance_passed(self, double distance):
+        return passed(self.distance, distance, &self.wake_distance)
+
+    def upper_passed(self, double distance):
+        return passed(self.distance + self.error, distance, &self.wake_upper)
+
+    def lower_passed(self, double distance):
+        return passed(self.distance - self.error, distance, &self.wake_lower)
+
+    def passage(self, double distance):
+        cdef long long index = self.readings - 1, oldest = max(self.readings - HISTORY, 0)
+        cdef Reading after = self.history[index % HISTORY], before
+        cdef double share
+        while index > oldest and after.distance != distance:
+            index -= 1
+            before = self.history[index % HISTORY]
+            if (before.distance < distance) != (after.distance < distance):
+                share = (distance - before.distance) / (after.distance - before.distance)
+                return (
+                    before.time + share * (after.time - before.time),
+                    before.error + share * (after.error - before.error),
+                )
+            if fabs(before.distance - distance) > fabs(after.distance - distance):
+                break  # not reached yet: the latest reading is the nearest
+            after = before
+        return after.time, after.error
+
+    cdef void locate(self) noexcept nogil:
+        self.front = self.distance + self.antenna_to_front + self.offset
+        self.min_safe_front = self.front - (self.error - self.error_origin)
+        self.max_safe_front = self.front + (self.error - self.error_origin)
+
+
+cdef inline bint passed(double value, double threshold, double* wake) noexcept nogil:
+    if value > threshold:
+        return True
+    wake[0] = min(wake[0], threshold)
+    return False

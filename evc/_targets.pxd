@@ -1,0 +1,42 @@
+cimport cython
+
+from evc._brakes cimport Brakes
+from evc._curves cimport Pool
+from evc._envelope cimport MAX_INTERVALS
+from evc._limits cimport BASES, Kind, Target, Times
+from evc._mrsp cimport Mrsp
+from evc._track cimport Track
+
+cdef enum:
+    MAX_TARGETS = MAX_INTERVALS + 3  # each restriction starts at most one decrease
+    POOL_NODES = 1 << 19
+
+
+@cython.final
+cdef class Targets:
+    cdef readonly Brakes brakes
+    cdef readonly Track track
+    cdef readonly Mrsp mrsp
+
+    # The MRSP decreases in order of location, then the LOA, the EOA and SvL, and the SR end.
+    cdef Target items[MAX_TARGETS]
+    cdef int count
+    cdef int decreases
+    cdef int first               # those before it have been passed (3.13.8.2.3)
+    cdef const Target* svl       # NULL without one
+    # The nearest pre-indication locations, for the max safe and for the estimated front.
+    cdef double pre_indication_ebd, pre_indication_sbd
+    cdef Times nominal[BASES]    # with no service brake feedback
+
+    cdef bint ceiling_only
+    cdef double d_loa, v_loa, d_eoa, d_svl, d_sr_end  # infinite where there is none
+    cdef Pool pool
+
+    cdef bint build(self) noexcept nogil
+    # Drops the decreases that are behind. True when the list has changed.
+    cdef bint advance(self, double max_safe_front) noexcept nogil
+    # d_I(v) under the assumptions of 3.13.9.5.3.
+    cdef double indication_at(self, const Target* target, double v, double d_train) noexcept nogil
+
+    cdef void add(self, Kind kind, double location, double v, bint tsr) noexcept nogil
+    cdef double pre_indication(self, const Target* target) noexcept nogil

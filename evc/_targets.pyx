@@ -1,0 +1,186 @@
+"""The supervised targets (3.13.8.2), each with its curves and pre-indication location."""
+
+cimport cython
+from libc.math cimport INFINITY
+from libc.stdlib cimport free, malloc
+
+from evc._curves cimport Model, Node, build_curve, location_at
+from evc._envelope cimport Element, Envelope, element_at, element_end
+from evc._limits cimport (
+    EBD_TO_SPEED,
+    EBD_TO_STOP,
+    EOA,
+    LOA,
+    MRSP_DECREASE,
+    SBD,
+    SR_END,
+    SVL,
+    Basis,
+    Motion,
+    ceiling_of,
+    limits_of,
+    permitted_at_target_speed,
+    steady,
+    times_for,
+)
+from evc._track cimport Segments
+
+cdef double T_PREINDICATION = 7  # A.3.1
+
+
+@cython.final
+cdef class Targets:
+
+    def __cinit__(self):
+        self.brakes, self.track, self.mrsp = Brakes(), Track(), Mrsp()
+        self.pool.size = POOL_NODES
+        self.pool.nodes = <Node*>malloc(POOL_NODES * sizeof(Node))
+        if self.pool.nodes == NULL:
+            raise MemoryError()
+        self.clear()
+
+    def __dealloc__(self):
+        free(self.pool.nodes)
+
+    def clear(self, bint ceiling_only=False):
+        self.ceiling_only = ceiling_only
+        self.d_loa = self.d_eoa = self.d_svl = self.d_sr_end = INFINITY
+
+    def set_loa(self, double location, double speed):
+        self.d_loa, self.v_loa = location, speed
+
+    def set_eoa(self, double eoa, double svl):
+        self.d_eoa, self.d_svl = eoa, svl
+
+    def set_sr_end(self, double location):
+        self.d_sr_end = location
+
+    def limits(self, double v_est, double v_ura, double a_est):
+        cdef double v_delta0 = v_ura if self.brakes.compensate_speed else 0
+        cdef Motion motion = Motion(v_est, v_delta0, a_est, -INFINITY)
+        cdef const Target* target
+        cdef int index
+        rows = []
+        for index in range(self.decreases, self.count):
+            target = &self.items[index]
+            row = <dict>limits_of(target, &self.nominal[<int>target.basis], &motion)
+            rows.append({**row, "d_curve": location_at(&target.curve, v_est, motion.d_train)})
+        return rows
+
+    def before_pre_indication(self, double seconds):
+        """3.8.2.3 a"""
+        cdef double[2] nearest = [INFINITY, INFINITY]
+        cdef double d
+        cdef int index
+        cdef bint sbd
+        for index in range(self.decreases, self.count):
+            d, sbd = self.items[index].pre_indication, self.items[index].basis == SBD
+            if d < INFINITY:
+                d -= seconds * ceiling_of(self.mrsp.lowest(d, d)).warning
+                nearest[sbd] = min(nearest[sbd], d)
+        return nearest[0], nearest[1]
+
+    cdef bint build(self) noexcept nogil:
+        cdef const Element* element
+        cdef int index
+        self.mrsp.build()
+        self.track.build(self.brakes)
+        for index in range(<int>BASES):
+            self.nominal[index] = times_for(self.brakes, <Basis>index, 1)
+        self.pool.used = self.count = 0
+        self.pool.overflowed = False
+        self.svl = NULL
+
+        for index in range(1, 0 if self.ceiling_only else self.mrsp.profile.count):
+            element = &self.mrsp.profile.elements[index]
+            if element.value < (element - 1).value:
+                self.add(MRSP_DECREASE, element.start, element.value, element.marked)
+        self.decreases = self.count
+        if self.d_loa < INFINITY:
+            self.add(LOA, self.d_loa, self.v_loa, False)
+        if self.d_eoa < INFINITY:
+            self.add(EOA, self.d_eoa, 0, False)
+            self.svl = &self.items[self.count]
+            self.add(SVL, self.d_svl, 0, False)
+        if self.d_sr_end < INFINITY:
+            self.add(SR_END, self.d_sr_end, 0, False)
+        self.first = -1
+        return not self.pool.overflowed
+
+    cdef void add(self, Kind kind, double location, double v, bint tsr) noexcept nogil:
+        cdef Target* target = &self.items[self.count]
+        cdef const Segments* segments = self.track.for_target(tsr)
+        cdef Model safe = Model(&self.brakes.safe[0], segments, True, self.brakes.a_maxredadh())
+        cdef Model expected = Model(&self.brakes.expected[0], segments, False, INFINITY)
+        cdef Model normal = Model(&self.brakes.normal[0], segments, False, INFINITY)
+        cdef double gui_foot = location
+        self.count += 1
+        target.kind = kind
+        target.basis = SBD if kind == EOA else EBD_TO_SPEED if v > 0 else EBD_TO_STOP
+        target.location = location
+        target.speed = ceiling_of(v)
+        target.gui.count = 0
+
+        if kind == EOA:  # 3.13.8.4.1
+            build_curve(&target.curve, &self.pool, &expected, location, 0, 0)
+        elif kind == SVL or kind == SR_END:  # 3.13.8.3.2, 3.13.8.3.3
+            build_curve(&target.curve, &self.pool, &safe, location, 0, 0)
+        else:  # 3.13.8.3.1
+            build_curve(&target.curve, &self.pool, &safe, location, target.speed.ebi, v)
+        if self.pool.overflowed:
+            return
+
+        if self.brakes.guidance:  # 3.13.8.5.2
+            if kind != EOA and kind != SVL:
+                gui_foot = permitted_at_target_speed(
+                    self.brakes, target, &self.nominal[<int>target.basis]
+                )
+            if gui_foot > -INFINITY:
+                build_curve(&target.gui, &self.pool, &normal, gui_foot, v, v)
+        target.pre_indication = self.pre_indication(target)
+
+    cdef double indication_at(self, const Target* target, double v, double d_train) noexcept nogil:
+        if v < target.speed.permitted:
+            return INFINITY  # the curves do not reach down to that speed
+        cdef Motion motion = steady(self.brakes, v, d_train)
+        return limits_of(target, &self.nominal[<int>target.basis], &motion).d_i
+
+    cdef double pre_indication(self, const Target* target) noexcept nogil:
+        """3.13.9.5"""
+        cdef const Envelope* mrsp = &self.mrsp.profile
+        cdef int first = element_at(mrsp, self.mrsp.start), n
+        cdef double start, v, d_i
+        if element_end(mrsp, first) <= self.mrsp.start:
+            first += 1
+        for n in range(first, mrsp.count):
+            start = max(mrsp.elements[n].start, self.mrsp.start)
+            v = mrsp.elements[n].value
+            if start >= target.location and n > first:
+                break
+            d_i = self.indication_at(target, v, start)
+            if d_i <= start:
+                if n == first:
+                    return -INFINITY  # 3.13.9.5.9, 3.13.9.5.10
+                return start - mrsp.elements[n - 1].value * T_PREINDICATION  # 3.13.9.5.6
+            if d_i <= element_end(mrsp, n):
+                return d_i - v * T_PREINDICATION  # 3.13.9.5.5
+        return INFINITY
+
+    cdef bint advance(self, double max_safe_front) noexcept nogil:
+        cdef int first = max(self.first, 0), index
+        cdef const Target* target
+        while first < self.decreases and self.items[first].location < max_safe_front:
+            first += 1
+        while first > 0 and self.items[first - 1].location >= max_safe_front:
+            first -= 1  # the train has moved back (A.3.6.2.1.1)
+        if first == self.first:
+            return False
+        self.first = first
+        self.pre_indication_ebd = self.pre_indication_sbd = INFINITY
+        for index in range(first, self.count):
+            target = &self.items[index]
+            if target.basis == SBD:
+                self.pre_indication_sbd = target.pre_indication
+            else:
+                self.pre_indication_ebd = min(self.pre_indication_ebd, target.pre_indication)
+        return True
