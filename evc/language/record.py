@@ -19,8 +19,8 @@ class Record:
     def __init__(self, /, **values: "int | Iterable[Record]") -> None:
         self._values = {}
         for name, value in values.items():
-            if type(value) is int:
-                self._values[name] = value
+            if isinstance(value, int):  # before the rows: a set of flags is iterable too
+                self._values[name] = int(value)
             elif isinstance(value, Iterable):
                 if rows := tuple(value):
                     self._values[name] = rows
