@@ -5,6 +5,7 @@ from typing import Any
 from msgspec import Struct
 
 from evc.files import Choice
+from evc.onboard.journal import Context, Entry
 from evc.train import SpecialBrake
 
 
@@ -13,14 +14,22 @@ class Mode(Choice):
 
     NP = "NP"
     SB = "SB"
-    SR = "SR"
+    SH = "SH"
     FS = "FS"
+    LS = "LS"
+    SR = "SR"
+    OS = "OS"
+    UN = "UN"
     TR = "TR"
     PT = "PT"
     SF = "SF"
+    IS = "IS"
+    SN = "SN"
 
 
 class Level(Choice):
+    """In the order of M_LEVEL."""
+
     L0 = "L0"
     LNTC = "LNTC"
     L1 = "L1"
@@ -53,6 +62,13 @@ class Direction(Choice):
     REVERSE = "reverse"
 
 
+class Integrity(Choice):
+    """What a train integrity device reports (3.6.5.2)."""
+
+    CONFIRMED = "confirmed"
+    LOST = "lost"
+
+
 class Action(Choice):
     DRIVER_ID = "driver_id"
     LEVEL = "level"
@@ -61,14 +77,57 @@ class Action(Choice):
     START = "start"
     ACKNOWLEDGE = "acknowledge"
     SHOW_LIMITS = "show_limits"
+    HIDE_LIMITS = "hide_limits"
+    TRAIN_DATA_ENTRY = "train_data_entry"
+    SR_LIMITS = "sr_limits"
+    CLOSE_WINDOW = "close_window"
+    OVERRIDE = "override"
+    SHUNTING = "shunting"
+    EXIT_SHUNTING = "exit_shunting"
+    SLIPPERY_RAIL = "slippery_rail"
+    TRAIN_INTEGRITY = "train_integrity"
+    RBC = "rbc"
+    ISOLATE = "isolate"
 
 
 class Request(Choice):
     """What the display asks the driver to acknowledge."""
 
     SR = "SR"
+    OS = "OS"
+    LS = "LS"
+    SH = "SH"
+    UN = "UN"
+    SN = "SN"
+    L0 = "L0"
+    LNTC = "LNTC"
+    L1 = "L1"
+    L2 = "L2"
+    L3 = "L3"
     TRIP = "trip"
     BRAKE_RELEASE = "brake_release"
+
+
+class Figure(Choice):
+    """The results of monitoring that a mode may display (4.7.2)."""
+
+    STATUS = "status"
+    PERMITTED = "permitted_kmh"
+    SBI = "sbi_kmh"
+    TARGET = "target_kmh"
+    TARGET_DISTANCE = "target_distance_m"
+    RELEASE = "release_kmh"
+
+
+class Primitive(Choice):
+    """The safe service primitives of SUBSET-037."""
+
+    CONNECT_REQUEST = "connect_request"
+    CONNECT_CONFIRM = "connect_confirm"
+    CONNECT_INDICATION = "connect_indication"
+    DISCONNECT_REQUEST = "disconnect_request"
+    DISCONNECT_INDICATION = "disconnect_indication"
+    DATA = "data"
 
 
 class Odometer(Struct, frozen=True):
@@ -85,6 +144,8 @@ class TrainInterface(Struct, frozen=True):
     brake_pipe_kpa: float | None = None
     brake_cylinder_kpa: float | None = None
     special_brakes: frozenset[SpecialBrake] = frozenset()  # those that are active
+    integrity: Integrity | None = None  # None: there is no such device
+    powered: bool = True
 
 
 class Balise(Struct, frozen=True):
@@ -93,6 +154,11 @@ class Balise(Struct, frozen=True):
     at_m: float
     user_bits: bytes | None = None
     shaped_bits: bytes | None = None
+
+
+class Radio(Struct, frozen=True):
+    primitive: Primitive
+    data: bytes = b""
 
 
 class DriverAction(Struct, frozen=True):
@@ -107,31 +173,38 @@ class Inputs(Struct, frozen=True):
     balises: tuple[Balise, ...] = ()
     driver: tuple[DriverAction, ...] = ()
     fault: str | None = None  # a fault outside the on-board that affects safety: leads to SF
+    radio: tuple[Radio, ...] = ()
 
 
 class Outputs(Struct, frozen=True):
     """A value that does not apply is None. Locations are on the odometer's axis."""
 
     time_s: float
+    monitoring: Monitoring | None
+    status: Status | None
+    emergency_brake: bool
+    service_brake: bool
+    traction_cut_off: bool
     speed_kmh: float
     front_m: float
     min_safe_front_m: float
     max_safe_front_m: float
-    monitoring: Monitoring | None
-    status: Status | None
     mrsp_kmh: float | None
     permitted_kmh: float | None
     sbi_kmh: float | None
     target_kmh: float | None
     target_distance_m: float | None
     release_kmh: float | None
-    emergency_brake: bool
-    service_brake: bool
-    traction_cut_off: bool
     mode: Mode
     level: Level | None
     eoa_m: float | None
+    lssma_kmh: float | None  # while it is displayed
+    displayed: tuple[Figure, ...]
     request: Request | None
     symbols: tuple[str, ...]
     messages: tuple[str, ...]  # the system status messages on display
+    refused_train_data: tuple[tuple[str, str], ...]  # each item with the echo text shown in red
+    context: Context
+    radio: tuple[Radio, ...] = ()
     events: tuple[str, ...] = ()  # what the on-board did or refused in this cycle, for people
+    journal: tuple[Entry, ...] = ()

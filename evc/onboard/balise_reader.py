@@ -1,0 +1,180 @@
+"""Gathers the telegrams of a balise group and checks their consistency (3.4.2, 3.16.2.4)."""
+
+from dataclasses import dataclass, field
+
+from evc._odometry import Odometry
+from evc.language import LanguageError, Record, Telegram, decode_header, decode_telegram, deshape
+from evc.onboard.ports import Balise
+from evc.onboard.position import identity_of
+
+MAX_SPACING = 12  # metres between two balises of a group (SUBSET-040 4.1.1.2)
+_FITS_ALL, _FITS_NONE = 255, 254  # M_MCOUNT
+_DUPLICATE_OFFSET = {1: 1, 2: -1}  # M_DUP
+_DEFAULT_INFORMATION = 254
+
+
+@dataclass(frozen=True, slots=True)
+class Reading:
+    """One balise, as far as it could be read."""
+
+    at: float  # on the odometer's axis
+    time: float
+    error: float
+    user_bits: bytes | None = None
+    header: Record | None = None
+    telegram: Telegram | None = None
+    fault: str | None = None
+
+    @property
+    def identity(self) -> int | None:
+        return identity_of(self.header["NID_C"], self.header["NID_BG"]) if self.header else None
+
+    def has(self, nid_packet: int) -> bool:
+        packets = self.telegram.packets if self.telegram else ()
+        return any(packet["NID_PACKET"] == nid_packet for packet in packets)
+
+
+def read(balise: Balise, odometry: Odometry) -> Reading:
+    time, error = odometry.passage(balise.at_m)
+    bits, header = balise.user_bits, None
+    try:
+        if bits is None:
+            if balise.shaped_bits is None:
+                raise LanguageError("no telegram was decoded")
+            bits = deshape(balise.shaped_bits)
+        header = decode_header(bits)
+        return Reading(balise.at_m, time, error, bits, header, decode_telegram(bits))
+    except LanguageError as fault:
+        return Reading(balise.at_m, time, error, bits, header, fault=str(fault))
+
+
+@dataclass(slots=True)
+class Group:
+    reversing: bool
+    readings: list[Reading] = field(default_factory=list)  # in the order of passing
+    by_pig: dict[int, Reading] = field(default_factory=dict)  # those with a header, likewise
+
+    @property
+    def header(self) -> Record | None:
+        return next(iter(self.by_pig.values())).header if self.by_pig else None
+
+    @property
+    def identity(self) -> int | None:
+        return next(iter(self.by_pig.values())).identity if self.by_pig else None
+
+    @property
+    def linked(self) -> bool:
+        return self.header is not None and bool(self.header["Q_LINK"])  # 3.16.2.2.1
+
+    @property
+    def passed_nominal(self) -> bool | None:
+        """3.4.2.2.2, 3.4.2.4.1"""
+        numbers = list(self.by_pig)
+        return numbers[0] < numbers[-1] if len(numbers) > 1 else None
+
+    @property
+    def reference(self) -> Reading:
+        """The balise that gives the location (3.4.2.2.1, 3.16.2.3.3)."""
+        return self.by_pig[min(self.by_pig)] if self.by_pig else self.readings[0]
+
+    def add(self, reading: Reading) -> None:
+        if reading.header is not None:
+            if repeated := self.by_pig.get(reading.header["N_PIG"]):
+                self.readings.remove(repeated)
+            self.by_pig[reading.header["N_PIG"]] = reading
+        self.readings.append(reading)
+
+    def still_to_come(self) -> int:
+        """How many of its balises can lie further on."""
+        if self.header is None:
+            return 1
+        last, n_total = list(self.by_pig)[-1], self.header["N_TOTAL"]
+        unreadable_since = len(self.readings) - 1 - self.readings.index(self.by_pig[last])
+        either_way = max(last, n_total - last)
+        by_number = {True: n_total - last, False: last, None: either_way}[self.passed_nominal]
+        return min(by_number - unreadable_since, n_total + 1 - len(self.readings))
+
+    def invalid(self) -> str | None:
+        """3.16.2.4.1 c and d"""
+        headers = [reading.header for reading in self.by_pig.values() if reading.header]
+        for reading in self.by_pig.values():
+            if reading.fault:
+                return reading.fault
+        if len({(header["N_TOTAL"], header["Q_LINK"]) for header in headers}) > 1:
+            return "its telegrams' headers disagree"
+        if any(header["N_PIG"] > header["N_TOTAL"] for header in headers):
+            return "N_PIG is greater than N_TOTAL"
+        counters = {header["M_MCOUNT"] for header in headers} - {_FITS_ALL}
+        if len(counters) > 1 or _FITS_NONE in counters:  # 3.16.2.4.7
+            return "its message counters do not match"
+        return None
+
+    def incomplete(self) -> str | None:
+        """3.16.2.4.1 a and b, unless a duplicate makes up for it (3.16.2.4.2)."""
+        unreadable = next((reading.fault for reading in self.readings if not reading.header), None)
+        if self.header is None:
+            return unreadable
+        covered = {*self.by_pig, *map(self._duplicate_of, self.by_pig)}
+        missing = [pig for pig in range(self.header["N_TOTAL"] + 1) if pig not in covered]
+        return (unreadable or f"the balise with N_PIG {missing[0]} is missed") if missing else None
+
+    @property
+    def relies_on_duplicate(self) -> bool:
+        return self.header is not None and len(self.by_pig) <= self.header["N_TOTAL"]
+
+    def telegrams(self) -> list[Telegram]:
+        """One of each pair of duplicates: the later, unless only it holds default information."""
+        order = list(self.by_pig)
+
+        def rank(pig: int) -> tuple[bool, int]:
+            return not self.by_pig[pig].has(_DEFAULT_INFORMATION), order.index(pig)  # 3.16.2.4.8
+
+        return [
+            reading.telegram
+            for pig, reading in self.by_pig.items()
+            if reading.telegram
+            and not ((twin := self._duplicate_of(pig)) in self.by_pig and rank(twin) > rank(pig))
+        ]
+
+    def _duplicate_of(self, pig: int) -> int:
+        header = self.by_pig[pig].header
+        return pig + _DUPLICATE_OFFSET.get(header["M_DUP"], 0) if header else pig
+
+
+class BaliseReader:
+    def __init__(self, odometry: Odometry) -> None:
+        self._odometry = odometry
+        self.open: Group | None = None  # the group that is being passed
+
+    def add(self, reading: Reading) -> list[Group]:
+        """Returns the groups that this balise shows to be over."""
+        over = []
+        if self.open and not self._belongs(self.open, reading):
+            over.append(self.open)
+            self.open = None
+        self.open = self.open or Group(self._odometry.reversing)
+        self.open.add(reading)
+        if self.open.still_to_come() <= 0:
+            over.append(self.open)
+            self.open = None
+        return over
+
+    def left_behind(self) -> list[Group]:
+        """The open group, once the antenna is surely beyond its last balise (3.16.2.1.3 a)."""
+        group, odometry = self.open, self._odometry
+        if group is None:
+            return []
+        last, reach = group.readings[-1], MAX_SPACING * group.still_to_come()
+        if (
+            odometry.lower_passed(last.at + reach - last.error)
+            or odometry.distance + odometry.error - last.error < last.at - reach
+        ):
+            self.open = None
+            return [group]
+        return []
+
+    def _belongs(self, group: Group, reading: Reading) -> bool:
+        last = group.readings[-1]
+        apart = abs(reading.at - last.at) - (reading.error - last.error)
+        same = None in (group.identity, reading.identity) or group.identity == reading.identity
+        return same and apart <= MAX_SPACING * group.still_to_come()

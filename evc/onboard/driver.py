@@ -1,0 +1,228 @@
+"""What the driver can do, in which modes (4.7.2), and what the driver is asked to acknowledge."""
+
+import re
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from evc.onboard import levels, mission, override, protection, train_data
+from evc.onboard.information import Refused
+from evc.onboard.journal import AdditionalDataEntered, DriverActed, Rbc, SrLimitsEntered
+from evc.onboard.ports import Action, DriverAction, Level, Mode, Request
+from evc.onboard.radio import session
+from evc.onboard.state import OUT_OF_SERVICE, Condition, State
+from evc.onboard.store import modes
+from evc.onboard.stored import OperatedLevel, SrDistance
+from evc.units import from_kmh
+
+_ACKNOWLEDGED = {
+    Mode.SR: Condition.SR_ACKNOWLEDGED,
+    Mode.OS: Condition.OS_ACKNOWLEDGED,
+    Mode.LS: Condition.LS_ACKNOWLEDGED,
+    Mode.SH: Condition.SH_ACKNOWLEDGED,
+    Mode.UN: Condition.UN_ACKNOWLEDGED,
+    Mode.SN: Condition.SN_ACKNOWLEDGED,
+}
+
+
+def act(state: State, action: DriverAction) -> None:
+    rule = _RULES[action.action]
+    try:
+        if state.mode not in rule.modes:
+            raise Refused(f"it is not available in {state.mode}")
+        if not state.interface.cab_active and action.action is not Action.ISOLATE:
+            raise Refused("the desk is closed")  # 4.4.7.1.4
+        if rule.at_standstill and not state.position.standstill:
+            raise Refused("the train is not at standstill")
+        place = len(state.journal)
+        subject = rule.take(state, action.value)
+        state.journal.insert(place, DriverActed(action.action, subject))
+    except Refused as reason:
+        state.events.append(f"driver: {action.action} refused: {reason}")
+
+
+def request(state: State) -> Request | None:
+    """The one request on display. Those that run against a timer come first."""
+    if state.mode in OUT_OF_SERVICE or not state.interface.cab_active:
+        return None
+    if state.level_request:
+        return Request(state.level_request.value)
+    if state.mode_deadline is not None:
+        return Request(state.mode.value)
+    if state.mode is Mode.TR:
+        return Request.TRIP if state.position.standstill else None  # 4.4.13.1.4
+    if protection.awaits_acknowledgement(state):
+        return Request.BRAKE_RELEASE
+    return Request(state.proposed_mode.value) if state.proposed_mode else None
+
+
+def _acknowledge(state: State, _: Any) -> str:
+    shown = request(state)
+    if shown is None:
+        raise Refused("nothing is to be acknowledged")
+    if state.level_request:
+        state.level_request = state.level_deadline = None
+    elif state.mode_deadline is not None:
+        state.mode_deadline = None
+    elif shown is Request.TRIP:
+        state.fulfilled.add(_after_trip(state))
+    elif shown is Request.BRAKE_RELEASE:
+        protection.acknowledge(state)
+    else:
+        state.fulfilled.add(_ACKNOWLEDGED[Mode(shown.value)])
+    return shown
+
+
+def _after_trip(state: State) -> Condition:
+    """5.11.2.2 D080"""
+    if state.etcs_level:
+        return Condition.TRIP_ACKNOWLEDGED
+    if not state.store.train_data_valid:
+        return Condition.TRIP_ACKNOWLEDGED_WITHOUT_TRAIN_DATA
+    if state.level is Level.L0:
+        return Condition.TRIP_ACKNOWLEDGED_IN_LEVEL_0
+    return Condition.TRIP_ACKNOWLEDGED_IN_LEVEL_NTC
+
+
+def _text(value: object, stored: str | None, pattern: str, wanted: str) -> str:
+    """What the driver keyed in; with no value, the stored one is revalidated."""
+    text = stored if value is None else str(value)
+    if text is None or isinstance(value, bool) or not re.fullmatch(pattern, text):
+        raise Refused(f"it needs {wanted}")
+    return text
+
+
+def _driver_id(state: State, value: Any) -> None:
+    store = state.store
+    if not state.position.standstill and not store.national.m_nvderun:
+        raise Refused("the train is not at standstill")  # 3.18.4.1.2
+    store.driver_id = _text(
+        value, store.driver_id, "[0-9A-Za-z]{1,16}", "1 to 16 letters or digits"
+    )
+    store.driver_id_valid = True
+
+
+def _running_number(state: State, value: Any) -> None:
+    store = state.store
+    store.running_number = _text(value, store.running_number, "[0-9]{1,8}", "1 to 8 digits")
+    store.running_number_valid = state.session.running_number_due = True
+    _record_additional_data(state)
+
+
+def _level(state: State, value: Any) -> str:
+    match = re.fullmatch(r"(L[0-3])|LNTC(?:[ :]([0-9]{1,3}))?", str(value).upper())
+    if match is None or int(match[2] or 0) > 255:
+        raise Refused('it needs "L0", "L1", "L2", "L3", "LNTC", or "LNTC" and a NID_NTC')
+    if match[1]:
+        target = OperatedLevel(Level(match[1]))
+    else:
+        supported = [entry.nid_ntc for entry in state.store.supported_levels]
+        known = [nid for nid in (*supported, *state.train.national_systems) if nid is not None]
+        target = OperatedLevel(Level.LNTC, int(match[2]) if match[2] else [*known, 0][0])
+    state.proposed_mode = None if state.mode is Mode.SB else state.proposed_mode
+    levels.select(state, target)
+    return target.level
+
+
+def _rbc(state: State, value: Any) -> None:
+    """5.4.3.2 S3"""
+    if not state.radio_level:
+        raise Refused("it needs level 2 or 3")
+    if value is not None:
+        identity = _number(value, "id", range(16_777_215))
+        phone = _text(value.get("phone"), "", "[0-9]{0,16}", "a `phone` of up to 16 digits")
+        state.store.rbc = Rbc(identity >> 14, identity & 0x3FFF, session.bcd(phone, 16))
+    _record_additional_data(state)
+    session.establish(state, state.store.rbc)
+
+
+def _sr_limits(state: State, value: Any) -> None:
+    """4.4.11.1.5. With no value it only opens the window."""
+    if value is None:
+        state.window_open = True
+        return
+    speed_kmh = _number(value, "speed_kmh", range(0, 601, 5))
+    distance_m = _number(value, "distance_m", range(100_001))
+    state.store.sr_speed = from_kmh(speed_kmh)
+    state.store.sr_distance = SrDistance(state.position.front, distance_m)
+    state.window_open = False
+    state.journal.append(SrLimitsEntered(distance_m, speed_kmh))
+
+
+def _number(value: Any, key: str, allowed: range) -> int:
+    try:
+        return train_data.whole_number(value[key], allowed)
+    except (ValueError, KeyError, TypeError):
+        steps = f" in steps of {allowed.step}" if allowed.step > 1 else ""
+        raise Refused(f"it needs `{key}` from 0 to {allowed[-1]}{steps}") from None
+
+
+def _slippery_rail(state: State, value: Any) -> None:
+    if not state.store.national.q_nvdriver_adhes:
+        raise Refused("the national values do not allow it")  # 3.18.4.6.2.1
+    if not isinstance(value, bool | None):
+        raise Refused("it needs true or false")
+    state.store.slippery_by_driver = value is not False
+    _record_additional_data(state)
+
+
+def _train_integrity(state: State, _: Any) -> None:
+    """3.6.5.2.2"""
+    if not state.store.train_data_valid:
+        raise Refused("the Train Data are not valid")
+    state.store.confirmed_rear = state.min_safe_rear
+    state.session.report_due = True  # 3.6.5.1.4 c
+
+
+def _show_limits(state: State, _: Any) -> None:
+    state.limits_shown = True
+
+
+def _hide_limits(state: State, _: Any) -> None:
+    state.limits_shown = False
+
+
+def _record_additional_data(state: State) -> None:
+    store = state.store
+    state.journal.append(
+        AdditionalDataEntered(store.slippery_by_driver, store.rbc, store.running_number)
+    )
+
+
+class _Rule(NamedTuple):
+    take: Callable[[State, Any], str | None]  # may return what the action was about
+    modes: frozenset[Mode]
+    at_standstill: bool = False
+
+
+_DATA_ENTRY = modes("SB FS LS SR OS UN SN")
+_IN_SERVICE = frozenset(Mode) - OUT_OF_SERVICE
+_RULES = {
+    Action.DRIVER_ID: _Rule(_driver_id, _DATA_ENTRY | {Mode.SH}),
+    Action.LEVEL: _Rule(_level, _DATA_ENTRY, at_standstill=True),
+    Action.RUNNING_NUMBER: _Rule(_running_number, _DATA_ENTRY),
+    Action.TRAIN_DATA_ENTRY: _Rule(train_data.enter, _DATA_ENTRY, at_standstill=True),
+    Action.TRAIN_DATA: _Rule(train_data.validate, _DATA_ENTRY, at_standstill=True),
+    Action.SR_LIMITS: _Rule(_sr_limits, modes("SR"), at_standstill=True),
+    Action.CLOSE_WINDOW: _Rule(lambda state, _: train_data.close(state), _IN_SERVICE),
+    Action.RBC: _Rule(_rbc, modes("SB FS LS SR OS PT"), at_standstill=True),
+    Action.START: _Rule(
+        lambda state, _: mission.start(state), modes("SB SR PT"), at_standstill=True
+    ),
+    Action.ACKNOWLEDGE: _Rule(_acknowledge, _IN_SERVICE),
+    Action.SHOW_LIMITS: _Rule(_show_limits, _IN_SERVICE),
+    Action.HIDE_LIMITS: _Rule(_hide_limits, _IN_SERVICE),
+    Action.OVERRIDE: _Rule(lambda state, _: override.select(state), _IN_SERVICE - {Mode.TR}),
+    Action.SHUNTING: _Rule(
+        lambda state, _: mission.select_shunting(state), _DATA_ENTRY | {Mode.PT}, at_standstill=True
+    ),
+    Action.EXIT_SHUNTING: _Rule(
+        lambda state, _: state.fulfilled.add(Condition.SHUNTING_EXITED),
+        modes("SH"),
+        at_standstill=True,
+    ),
+    Action.SLIPPERY_RAIL: _Rule(_slippery_rail, _DATA_ENTRY),
+    Action.TRAIN_INTEGRITY: _Rule(_train_integrity, modes("SB FS LS SR OS PT"), at_standstill=True),
+    Action.ISOLATE: _Rule(
+        lambda state, _: state.fulfilled.add(Condition.ISOLATED), frozenset(Mode)
+    ),
+}

@@ -1,0 +1,43 @@
+"""The Lowest Supervised Speed within the Movement Authority, shown in LS (4.4.19.1.4)."""
+
+import math
+from itertools import pairwise
+
+from evc._mrsp import Mrsp
+from evc.language import Record
+from evc.onboard import mode_profile
+from evc.onboard.information import Information, Refused
+from evc.onboard.ports import Mode
+from evc.onboard.state import State
+from evc.units import from_kmh
+
+
+def store_marker(state: State, _: Information, __: Record) -> None:
+    """Packet 181"""
+    state.store.ls_marker = True
+
+
+def store_toggle(state: State, information: Information, packet: Record) -> None:
+    """Packet 180"""
+    if state.mode is not Mode.LS:  # 4.8.4.2 [9]
+        area = mode_profile.current(state) if "mode_profile" in information.stored else None
+        if not (packet["Q_LSSMA"] and area and area.mode is Mode.LS):
+            raise Refused("the train is not in a Limited Supervision area")
+    start = information.time if information.buffered is None else state.position.now
+    state.store.lssma_from = start + packet["T_LSSMA"] if packet["Q_LSSMA"] else math.inf
+
+
+def displayed(state: State, mrsp: Mrsp, end: float, v_target: float) -> float | None:
+    """`end` is the supervised EOA or LOA, and `v_target` the speed there."""
+    area = mode_profile.required(state)
+    if state.mode is not Mode.LS or area is None:
+        return None
+    lowest = v_target
+    for (start, speed), (element_end, _) in pairwise([*mrsp.elements(), (math.inf, 0.0)]):
+        if start < end and speed < lowest and not state.position.min_safe_front_passed(element_end):
+            lowest = speed
+    if state.store.ls_marker:
+        # A delay of zero shows it at once (4.4.19.1.4.6).
+        return lowest if state.position.time_passed(state.store.lssma_from - 1e-6) else None
+    below_mode_speed = v_target < mode_profile.speed(state, Mode.LS, area.speed)
+    return lowest if below_mode_speed and lowest < from_kmh(state.train.max_speed_kmh) else None

@@ -1,0 +1,203 @@
+"""Transitions between modes (4.6)."""
+
+from evc.onboard import mission, mode_profile, supervision
+from evc.onboard.ports import Level, Mode
+from evc.onboard.state import T_ACK, WITH_AUTHORITY, Condition, State
+from evc.onboard.stored import SrDistance
+
+_TRIP = (12, 16, 17, 18, 20, 41, 65, 66, 69)
+
+# 4.6.2: from each mode, the next mode and its conditions, the highest priority first.
+# Isolation [1], no power [29] and a fault [13] go before all of these.
+TRANSITIONS: dict[str, dict[str, tuple[int, ...]]] = {
+    "NP": {"SB": (4,)},
+    "SB": {
+        "TR": (20,),
+        "SH": (5, 6, 50),
+        "FS": (10,),
+        "LS": (70,),
+        "SR": (8, 37),
+        "OS": (15,),
+        "UN": (60,),
+        "SN": (58,),
+    },
+    "SH": {"TR": (49, 52, 65), "SB": (19, 27)},
+    "FS": {
+        "TR": _TRIP,
+        "SB": (28,),
+        "UN": (21,),
+        "SN": (56,),
+        "SR": (37,),
+        "SH": (5, 6, 50, 51),
+        "OS": (15, 40),
+        "LS": (70, 72),
+    },
+    "LS": {
+        "TR": _TRIP,
+        "SB": (28,),
+        "UN": (21,),
+        "SN": (56,),
+        "SR": (37,),
+        "SH": (5, 6, 50, 51),
+        "OS": (15, 73),
+        "FS": (31, 32),
+    },
+    "OS": {
+        "TR": _TRIP,
+        "SB": (28,),
+        "UN": (21,),
+        "SN": (56,),
+        "SR": (37,),
+        "SH": (5, 6, 50, 51),
+        "LS": (70, 74),
+        "FS": (31, 32),
+    },
+    "SR": {
+        "TR": (18, 20, 36, 42, 43, 54, 65),
+        "SB": (28,),
+        "UN": (21,),
+        "SN": (56,),
+        "SH": (5, 6, 51),
+        "OS": (40,),
+        "LS": (72,),
+        "FS": (31, 32),
+    },
+    "UN": {
+        "SR": (44, 45),
+        "TR": (67, 39, 20),
+        "SB": (28,),
+        "SH": (5, 61),
+        "FS": (25,),
+        "LS": (71,),
+        "OS": (34,),
+        "SN": (56,),
+    },
+    "SN": {
+        "SR": (44, 45),
+        "TR": (67, 39, 20),
+        "SB": (28,),
+        "SH": (5, 61),
+        "FS": (25,),
+        "LS": (71,),
+        "OS": (34,),
+        "UN": (21,),
+    },
+    "TR": {"PT": (7,), "UN": (62,), "SN": (63,), "SH": (68,)},
+    "PT": {"SB": (28,), "SH": (5, 6, 50), "FS": (31,), "LS": (70,), "SR": (8, 37), "OS": (15,)},
+    "SF": {},
+    "IS": {},
+}
+_FROM_ANY = {"IS": (1,), "NP": (29,), "SF": (13,)}
+_FROM: dict[str, dict[str, tuple[int, ...]]] = {
+    **{mode: {**_FROM_ANY, **row} for mode, row in TRANSITIONS.items()},
+    "NP": {"IS": (1,), **TRANSITIONS["NP"]},
+    "SF": {"IS": (1,), "NP": (29,)},
+    "IS": {},  # 4.4.3.1.3
+}
+
+# Inside an area of the mode profile: in any mode, from the other such mode, and at a level border.
+_IN_AREA = {
+    Mode.OS: (
+        Condition.IN_OS_AREA,
+        Condition.FROM_LS_INTO_OS_AREA,
+        Condition.LEVEL_ENTERED_IN_OS_AREA,
+    ),
+    Mode.LS: (
+        Condition.IN_LS_AREA,
+        Condition.FROM_OS_INTO_LS_AREA,
+        Condition.LEVEL_ENTERED_IN_LS_AREA,
+    ),
+    Mode.SH: (Condition.IN_SH_AREA, Condition.IN_SH_AREA, Condition.LEVEL_ENTERED_IN_SH_AREA),
+}
+_ACKNOWLEDGED_AFTERWARDS = {condition for row in _IN_AREA.values() for condition in row}
+
+
+def transit(state: State) -> bool:
+    """Makes the transition of the highest priority, if one is due."""
+    fulfilled, state.fulfilled = state.fulfilled, set()
+    fulfilled |= _standing(state)
+    if state.level_switched:
+        state.level_switched = False
+        fulfilled |= _at_level_border(state, fulfilled)
+    for mode, conditions in _FROM[state.mode].items():
+        for number in conditions:
+            if number in fulfilled:
+                _enter(state, Mode(mode), Condition(number))
+                return True
+    return False
+
+
+def _standing(state: State) -> set[Condition]:
+    """The conditions that are states; events are put into `state.fulfilled` where they happen."""
+    store, position = state.store, state.position
+    fulfilled = {Condition.POWERED if state.interface.powered else Condition.NOT_POWERED}
+    if state.fault is not None:
+        fulfilled.add(Condition.FAULT)
+    if not state.interface.cab_active:
+        fulfilled |= {Condition.DESK_CLOSED, Condition.DESK_CLOSED_IN_SH}
+    if store.authority is None or not state.etcs_level:
+        return fulfilled
+
+    if area := mode_profile.required(state):
+        fulfilled.update(_IN_AREA[area.mode][:2])
+    else:
+        by_radio = state.radio_level
+        fulfilled.add(Condition.AUTHORITY_BY_RADIO if by_radio else Condition.AUTHORITY_IN_LEVEL_1)
+        if store.train_data_valid:
+            fulfilled.add(Condition.AUTHORITY_AT_START)
+    if state.mode in WITH_AUTHORITY:
+        end = supervision.trip_location(state, store.authority)
+        if state.radio_level and position.min_safe_front_passed(end):  # 3.13.10.2.6
+            fulfilled.add(Condition.EOA_PASSED_BY_FRONT)
+        if state.level is Level.L1 and position.min_safe_antenna_passed(end):  # 3.13.10.2.7
+            fulfilled.add(Condition.EOA_PASSED_BY_ANTENNA)
+        if store.ssp.starts_after(position.front) or store.gradients.starts_after(position.front):
+            fulfilled.add(Condition.NO_TRACK_DESCRIPTION)
+    return fulfilled
+
+
+def _at_level_border(state: State, fulfilled: set[Condition]) -> set[Condition]:
+    if state.level is Level.L0:
+        return {Condition.LEVEL_0_ENTERED}
+    if state.level is Level.LNTC:
+        return {Condition.LEVEL_NTC_ENTERED}
+    conditions = set()
+    if state.store.override and state.level is Level.L1:
+        conditions.add(Condition.LEVEL_1_ENTERED_WITH_OVERRIDE)
+    elif state.store.override and Condition.EMERGENCY_STOP not in fulfilled:
+        conditions.add(Condition.LEVEL_2_3_ENTERED_WITH_OVERRIDE)
+    if Condition.TRIP_ORDER in fulfilled:
+        conditions.add(Condition.LEVEL_1_ENTERED_WITH_TRIP_ORDER)
+    if state.store.authority is None:
+        conditions.add(Condition.LEVEL_ENTERED_WITHOUT_AUTHORITY)
+    elif area := mode_profile.current(state):
+        conditions.add(_IN_AREA[area.mode][2])
+    else:
+        conditions.add(Condition.LEVEL_ENTERED_WITH_AUTHORITY)
+    return conditions
+
+
+def _enter(state: State, mode: Mode, condition: Condition) -> None:
+    store, position, before = state.store, state.position, state.mode
+    if mode is Mode.SH:
+        ordered = condition in (Condition.SH_ACKNOWLEDGED, *_IN_AREA[Mode.SH])
+        areas = [area for area in store.mode_profile if ordered and area.mode is Mode.SH]
+        store.sh_speed = areas[0].speed if areas else None
+    order = store.level_order
+    store.enter(mode)
+    if before is Mode.SH and mode is Mode.SB:
+        store.level_order = order  # 4.10.1.3 [1]
+
+    state.mode, state.proposed_mode = mode, None
+    state.mode_deadline = position.now + T_ACK if condition in _ACKNOWLEDGED_AFTERWARDS else None
+    if mode is Mode.TR:
+        state.trip_reason = condition
+        state.events.append(f"train trip: {condition.name.lower().replace('_', ' ')} [{condition}]")
+    elif mode is Mode.PT:
+        state.trip_distance = position.odometry.distance
+    elif mode is Mode.SR and store.sr_distance is None:
+        store.sr_distance = SrDistance(position.front)  # 4.4.11.1.3.1 a
+    elif mode is Mode.NP:
+        state.operated = state.level_request = state.level_deadline = state.fault = None
+        state.brakes.clear()
+    mission.mode_entered(state, before)

@@ -1,0 +1,101 @@
+"""Staff Responsible (4.4.11), the stop orders of SR and SH, and override (5.8)."""
+
+import math
+
+from evc.language import Record
+from evc.onboard import mode_profile, versions
+from evc.onboard.information import Information, Refused, distance, unless_infinite
+from evc.onboard.ports import Mode
+from evc.onboard.radio import requests
+from evc.onboard.state import WITH_AUTHORITY, Condition, State
+from evc.onboard.stored import Override, SrDistance
+
+
+def sr_end(state: State) -> float:
+    sr = state.store.sr_distance
+    if sr is None:
+        return math.inf
+    return sr.start + (state.store.national.d_nvstff if sr.length is None else sr.length)
+
+
+def take_sr_authorisation(state: State, information: Information, message: Record) -> None:
+    """Message 2"""
+    length = unless_infinite(message["D_SR"], 32767, distance(message, "D_SR"))
+    state.store.sr_distance = SrDistance(state.position.front, length)  # 4.4.11.1.3.1 b
+    state.store.sr_groups = mode_profile.listed_groups(information, 63)  # 4.4.11.1.6.6
+    requests.answered(state, changed=True)
+    if state.mode is not Mode.SR:
+        state.proposed_mode = Mode.SR
+
+
+def take_stop_if_in_sr(state: State, information: Information, packet: Record) -> None:
+    """Packet 137"""
+    if packet["Q_SRSTOP"] == 0:
+        state.store.delete("former_eoa")  # 5.8.3.1.3 a
+        listed = information.group in (state.store.sr_groups or ())
+        if not listed or versions.x_of(state.version) == 1:  # 6.6.2.2.1
+            _stop(state, Condition.STOP_IF_IN_SR)
+        state.store.delete("override")  # 5.8.4.1 d
+
+
+def take_stop_if_in_sh(state: State, _: Information, packet: Record) -> None:
+    """Packet 132"""
+    if packet["Q_ASPECT"] == 0:
+        _stop(state, Condition.STOP_IF_IN_SH)
+        state.store.delete("override")  # 5.8.4.1 d
+
+
+def check_expected(state: State, identity: int) -> bool:
+    """4.4.8.1.1 b, 4.4.11.1.3 c. False for a group that is not in the list."""
+    in_sr = state.mode is Mode.SR
+    listed = state.store.sr_groups if in_sr else state.store.sh_groups
+    if state.mode not in (Mode.SR, Mode.SH) or listed is None or identity in listed:
+        return True
+    _stop(state, Condition.GROUP_NOT_LISTED_FOR_SR if in_sr else Condition.GROUP_NOT_LISTED_FOR_SH)
+    return False
+
+
+def select(state: State) -> None:
+    """5.8.2, 5.8.3"""
+    store, position = state.store, state.position
+    if position.odometry.v_est > store.national.v_nvallowovtrp:
+        raise Refused("the train is too fast")
+    if state.mode is Mode.SB and not state.radio_level:
+        raise Refused("in SB it needs level 2 or 3")
+    if not store.train_data_valid and state.mode is not Mode.SH:
+        raise Refused("the Train Data are not valid")
+    if state.mode in WITH_AUTHORITY and store.authority:
+        store.former_eoa = store.authority.eoa
+    elif state.mode in (Mode.SB, Mode.PT):
+        store.former_eoa = position.front
+    store.override = Override(position.now, position.odometry.distance, sr_end(state))
+    store.delete("sr_speed", "sr_distance")  # 4.4.11.1.6.5
+    if state.mode is Mode.SR:
+        store.sr_distance = SrDistance(position.front)
+    state.fulfilled.add(Condition.OVERRIDE_SELECTED)
+
+
+def supervise(state: State) -> None:
+    store, position, national = state.store, state.position, state.store.national
+    in_sr = state.mode is Mode.SR
+    former_eoa_passed = in_sr and position.min_safe_antenna_passed(store.former_eoa)
+    if override := store.override:  # 5.8.4.1 a, b, c, h
+        if former_eoa_passed:
+            store.delete("former_eoa")
+        if (
+            former_eoa_passed
+            or position.time_passed(override.time + national.t_nvovtrp)
+            or position.odometry.distance_passed(override.distance + national.d_nvovtrp)
+            or position.odometry.distance < override.distance - national.d_nvovtrp
+            or (in_sr and position.front_passed(override.former_sr_end))
+        ):
+            store.delete("override")
+    elif former_eoa_passed:
+        state.fulfilled.add(Condition.FORMER_EOA_PASSED)
+    if in_sr and position.front_passed(sr_end(state)):
+        _stop(state, Condition.SR_DISTANCE_PASSED)
+
+
+def _stop(state: State, condition: Condition) -> None:
+    if state.store.override is None:
+        state.fulfilled.add(condition)

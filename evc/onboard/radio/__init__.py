@@ -1,0 +1,1 @@
+"""The on-board's side of the communication with an RBC."""

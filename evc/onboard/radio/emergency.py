@@ -1,0 +1,46 @@
+"""Emergency stops (3.10)."""
+
+from evc.language import Record
+from evc.onboard import authority
+from evc.onboard.information import Information, Refused, distance, valid_for
+from evc.onboard.radio.session import send
+from evc.onboard.state import Condition, State
+
+# Q_EMERGENCYSTOP
+_EOA_UPDATED, _EOA_KEPT, _UNCONDITIONAL, _REJECTED = range(4)
+
+
+def take_conditional(state: State, information: Information, message: Record) -> None:
+    """Message 15"""
+    if not valid_for(information.nominal, message["Q_DIR"]):
+        raise Refused("it is not valid for the train's orientation")
+    stop = information.location + distance(message, "D_EMERGENCYSTOP")
+    if state.position.odometry.min_safe_front > stop:
+        raise Refused("the train has passed the stop location")
+    current = state.store.authority
+    shortens = current is not None and stop <= current.eoa
+    if shortens:
+        authority.withdraw(state, stop, "emergency stop")
+    _accept(state, message, _EOA_UPDATED if shortens else _EOA_KEPT)
+
+
+def take_unconditional(state: State, _: Information, message: Record) -> None:
+    """Message 16"""
+    state.fulfilled.add(Condition.EMERGENCY_STOP)
+    _accept(state, message, _UNCONDITIONAL)
+
+
+def take_revocation(state: State, _: Information, message: Record) -> None:
+    """Message 18"""
+    if message["NID_EM"] not in state.store.emergency_stops:
+        raise Refused("no such emergency stop is stored")
+    state.store.emergency_stops -= {message["NID_EM"]}
+
+
+def acknowledge_rejected(state: State, message: Record) -> None:
+    send(state, 147, NID_EM=message["NID_EM"], Q_EMERGENCYSTOP=_REJECTED)
+
+
+def _accept(state: State, message: Record, outcome: int) -> None:
+    state.store.emergency_stops |= {message["NID_EM"]}
+    send(state, 147, NID_EM=message["NID_EM"], Q_EMERGENCYSTOP=outcome)

@@ -1,0 +1,157 @@
+"""When the on-board reports to the RBC: its position (3.6.5.1.4), errors and Train Data."""
+
+import math
+
+from msgspec.structs import replace
+
+from evc.language import Record
+from evc.onboard.information import Information, Refused, distance, unless_infinite
+from evc.onboard.ports import Mode
+from evc.onboard.radio.link import Awaited
+from evc.onboard.radio.session import bcd, send, send_until_answered
+from evc.onboard.state import State
+from evc.onboard.store import modes
+from evc.onboard.stored import ReportParameters
+from evc.train import Train
+
+# 4.5.2
+_REPORTS_STANDSTILL = modes("FS LS SR OS")
+_REPORTS_AS_REQUESTED = modes("SB FS LS SR OS UN TR PT SN")
+_M_LOC_NOW, _M_LOC_EACH_GROUP = 0, 1
+_Q_STATUS_INVALID, _Q_STATUS_VALID, _Q_STATUS_UNKNOWN = range(3)
+
+
+def train_data_packet(train: Train) -> Record:
+    """Packet 11. Length and speed are rounded to the safe side."""
+    tractions = [
+        Record(M_VOLTAGE=system.voltage.code, NID_CTRACTION=system.nid_ctraction)
+        if system.voltage.code
+        else Record(M_VOLTAGE=0)
+        for system in train.traction_systems
+    ]
+    return Record(
+        NID_PACKET=11,
+        NC_CDTRAIN=train.nc_cdtrain,
+        NC_TRAIN=train.nc_train,
+        L_TRAIN=math.ceil(train.length_m),
+        V_MAXTRAIN=int(train.max_speed_kmh // 5),
+        M_LOADINGGAUGE=train.loading_gauge.code,
+        M_AXLELOADCAT=train.axle_load_category.code,
+        M_AIRTIGHT=train.airtight,
+        N_AXLE=1023 if train.axles is None else train.axles,
+        tractions=tractions,
+        ntcs=[Record(NID_NTC=nid_ntc) for nid_ntc in train.national_systems],
+    )
+
+
+def send_train_data(state: State) -> None:
+    """3.18.3.4"""
+    if state.session.established and state.store.train_data_valid:
+        state.session.train_data_stamp = send(state, 129, train_data_packet(state.train))
+
+
+def take_train_data_acknowledgement(state: State, _: Information, message: Record) -> None:
+    """Message 8"""
+    if message["T_TRAIN_REF"] != state.session.train_data_stamp:
+        raise Refused("it does not refer to the Train Data last sent")
+    state.session.train_data_stamp = None
+
+
+def report_session_established(state: State) -> None:
+    position = state.position
+    state.session.running_number_due = state.store.running_number_valid  # 3.18.4.5.4
+    if state.mode is Mode.SB:  # 5.4.3.2 A33, A34
+        known = _Q_STATUS_VALID if position.valid else _Q_STATUS_INVALID
+        status = known if position.lrbg else _Q_STATUS_UNKNOWN
+        send(state, 157, *_running_number(state), Q_STATUS=status)
+    elif state.mode is Mode.PT and state.radio_level:
+        send_until_answered(state, Awaited.EXIT_FROM_TRIP)
+    else:
+        send(state, 136, *_running_number(state))  # 3.6.5.1.4 h
+    state.session.report_due = False
+    send_train_data(state)
+
+
+def store_parameters(state: State, information: Information, packet: Record) -> None:
+    """Packet 58"""
+    locations = []
+    if rows := packet.rows("locations"):
+        location = information.location
+        for row in rows:
+            location += distance(packet, "D_LOC", row)
+            locations.append((location, bool(row["Q_LGTLOC"])))
+    state.store.report_parameters = ReportParameters(
+        t_cycloc=unless_infinite(packet["T_CYCLOC"], 255),
+        d_cycloc=unless_infinite(packet["D_CYCLOC"], 32767, distance(packet, "D_CYCLOC")),
+        at_each_group=packet["M_LOC"] == _M_LOC_EACH_GROUP,
+        locations=tuple(locations),
+    )
+    session = state.session
+    session.cycle_time, session.cycle_distance = state.position.now, _travelled(state)
+    session.report_due |= packet["M_LOC"] == _M_LOC_NOW
+
+
+def pass_lrbg(state: State) -> None:
+    """3.6.5.1.4 j, 3.6.5.1.5 d"""
+    if state.store.report_parameters.at_each_group and state.mode in _REPORTS_AS_REQUESTED:
+        state.session.report_due = True
+
+
+def flush(state: State) -> None:
+    """Sends what this cycle has made due, once mode and level are settled (3.6.5.1.8)."""
+    session = state.session
+    was_moving, session.moving = session.moving, not state.position.standstill
+    if not session.established:
+        return
+    if was_moving and not session.moving and state.mode in _REPORTS_STANDSTILL:
+        session.report_due = True  # 3.6.5.1.4 a
+    if state.mode in _REPORTS_AS_REQUESTED:
+        session.report_due |= _requested(state)
+    if state.min_safe_rear_passed(session.exit_border):  # 3.6.5.1.4 f
+        session.exit_border, session.report_due = math.inf, False
+        send_until_answered(state, Awaited.ORDER_TO_TERMINATE)
+        state.position.wake_next_cycle()
+    if not session.connected:
+        session.report_due = False  # 3.5.4.5; errors wait for the connection (3.16.4.1)
+        return
+    if session.running_number_due and session.in_version_1:  # 6.6.3.4.2
+        session.running_number_due = False
+        send_train_data(state)
+    errors = [[Record(NID_PACKET=4, M_ERROR=error)] for error in session.errors]
+    for packets in errors or [[]] * (session.report_due or session.running_number_due):
+        send(state, 136, *packets, *_running_number(state))
+    session.errors.clear()
+    session.report_due = False
+
+
+def _requested(state: State) -> bool:
+    """3.6.5.1.5 a to c"""
+    session, position, parameters = state.session, state.position, state.store.report_parameters
+    waiting = tuple(
+        (location, front)
+        for location, front in parameters.locations
+        if not (position.max_safe_front_passed if front else state.min_safe_rear_passed)(location)
+    )
+    due = waiting != parameters.locations
+    if due:
+        state.store.report_parameters = replace(parameters, locations=waiting)
+    if position.time_passed(session.cycle_time + parameters.t_cycloc - 1e-6):
+        session.cycle_time, due = position.now, True
+    if (
+        position.odometry.distance_passed(session.cycle_distance + parameters.d_cycloc)
+        or _travelled(state) < session.cycle_distance - parameters.d_cycloc
+    ):
+        session.cycle_distance, due = _travelled(state), True
+    if due:
+        position.wake_next_cycle()  # to watch for the next one
+    return due
+
+
+def _travelled(state: State) -> float:
+    return state.position.odometry.distance
+
+
+def _running_number(state: State) -> list[Record]:
+    number = state.store.running_number
+    due, state.session.running_number_due = state.session.running_number_due, False
+    return [Record(NID_PACKET=5, NID_OPERATIONAL=bcd(number, 8))] if due and number else []

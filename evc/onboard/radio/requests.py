@@ -1,0 +1,60 @@
+"""Requests for a movement authority (3.8.2)."""
+
+from evc._targets import Targets
+from evc.language import Record
+from evc.onboard.information import Information, unless_infinite
+from evc.onboard.ports import Mode
+from evc.onboard.radio.link import Reason
+from evc.onboard.radio.session import send
+from evc.onboard.state import WITH_AUTHORITY, State
+from evc.onboard.stored import RequestParameters
+
+
+def store_parameters(state: State, _: Information, packet: Record) -> None:
+    """Packet 57"""
+    state.store.request_parameters = RequestParameters(
+        t_mar=None if packet["T_MAR"] == 255 else packet["T_MAR"],
+        t_timeoutrqst=None if packet["T_TIMEOUTRQST"] == 1023 else packet["T_TIMEOUTRQST"],
+        t_cycrqst=unless_infinite(packet["T_CYCRQST"], 255),
+    )
+
+
+def answered(state: State, *, changed: bool) -> None:
+    """An answer that changes nothing does not make the train ask again before its cycle."""
+    session = state.session
+    session.reasons_sent = Reason.NONE if changed else session.reasons_sent & ~session.reasons
+    session.reasons = Reason.NONE
+
+
+def flush(state: State, targets: Targets) -> None:
+    session, position = state.session, state.position
+    if not (session.established and state.radio_level) or session.train_data_stamp is not None:
+        return  # 5.4.3.2 S11: the RBC acknowledges the Train Data first
+    if state.mode is Mode.PT and (state.store.emergency_stops or not session.trip_exit_recognised):
+        return  # 5.11.2.2 S120, S130
+    reasons = session.reasons | _approaching(state, targets)
+    session.reasons_sent &= reasons
+    cycle = state.store.request_parameters.t_cycrqst
+    if reasons and (
+        reasons != session.reasons_sent or position.time_passed(session.request_time + cycle - 1e-6)
+    ):
+        send(state, 132, Q_MARQSTREASON=reasons)
+        session.reasons_sent, session.request_time = reasons, position.now
+        position.wake_next_cycle()  # to watch for the repetition
+
+
+def _approaching(state: State, targets: Targets) -> Reason:
+    """3.8.2.3"""
+    position, parameters = state.position, state.store.request_parameters
+    authority, reasons = state.store.authority, Reason.NONE
+    if authority is None or state.mode not in WITH_AUTHORITY:
+        return reasons
+    if parameters.t_mar is not None:
+        by_ebd, by_sbd = targets.before_pre_indication(parameters.t_mar)
+        if position.max_safe_front_passed(by_ebd) or position.front_passed(by_sbd):
+            reasons |= Reason.PRE_INDICATION
+    if parameters.t_timeoutrqst is not None:
+        first = min(authority.loa_deadline, *(section.deadline for section in authority.sections))
+        if position.time_passed(first - parameters.t_timeoutrqst):
+            reasons |= Reason.TIMER
+    return reasons

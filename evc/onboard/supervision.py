@@ -1,0 +1,209 @@
+"""Hands the core what the mode supervises (4.5.2), whenever that has changed."""
+
+import math
+
+from msgspec import Struct
+
+from evc._monitor import Monitor
+from evc.national_values import NationalValues
+from evc.onboard import level_crossings, mode_profile, override
+from evc.onboard.ports import Level, Mode
+from evc.onboard.profiles import Area, Profile
+from evc.onboard.state import WITH_AUTHORITY, State
+from evc.onboard.store import modes
+from evc.onboard.stored import Authority, Release, Tsr
+from evc.onboard.track_description import INHIBITED_BRAKE
+from evc.train import SpecialBrake, Train
+from evc.units import from_kmh
+
+_MONITORED = modes("FS LS OS SR UN SH")
+_EVERYWHERE = Area(-math.inf, math.inf)
+
+
+class End(Struct, frozen=True):
+    """How the authority ends. An LOA and a temporary EOA before it can both be supervised."""
+
+    loa: float = math.inf
+    v_loa: float = 0
+    eoa: float = math.inf
+    svl: float = math.inf
+    release: float | Release | None = None
+
+
+class _Supervised(Struct, frozen=True, kw_only=True):
+    """All that the curves are built from."""
+
+    train: Train
+    national: NationalValues
+    special_brakes: frozenset[SpecialBrake]
+    ceiling: float
+    ceiling_only: bool = False
+    ssp: Profile = Profile()
+    restrictions: tuple[Area, ...] = ()
+    tsrs: tuple[Tsr, ...] = ()
+    unlinked_margin: float = 0
+    gradients: Profile = Profile()
+    default_gradient: float = 0
+    slippery: tuple[Area, ...] = ()
+    inhibitions: tuple[Area, ...] = ()
+    end: End = End()
+    sr_end: float = math.inf
+
+
+def trip_location(state: State, authority: Authority) -> float:
+    """The EOA or LOA, or a level crossing before which the train has to stop (5.16.1.1)."""
+    stops = (
+        lx.start
+        for lx in state.store.level_crossings
+        if lx.restricted_from is None and lx.stopping_area is not None
+    )
+    return min([authority.eoa, *stops])
+
+
+class Supervision:
+    def __init__(self, monitor: Monitor) -> None:
+        self.monitor = monitor
+        self._loaded: _Supervised | None = None
+
+    @property
+    def end(self) -> End:
+        return self._loaded.end if self._loaded else End()
+
+    def update(self, state: State) -> None:
+        """Raises OverflowError for track data beyond the core's buffers."""
+        if state.mode not in _MONITORED:
+            self._loaded = None
+            self.monitor.stop()
+            return
+        supervised = _gather(state)
+        if supervised != self._loaded:
+            self.rebuild(supervised)
+        self._set_release(state, supervised.end.release)
+
+    def rebuild(self, supervised: _Supervised | None = None) -> None:
+        """Builds the MRSP, the targets and the curves; by default from the same data again."""
+        old, new = self._loaded, supervised or self._loaded
+        assert new is not None
+        targets, self._loaded = self.monitor.targets, None
+        if old is None or (old.train, old.national) != (new.train, new.national):
+            targets.brakes.load(new.train, new.national)
+        targets.brakes.set_active(new.special_brakes)
+        self._load_mrsp(new)
+        self._load_track(new)
+        targets.clear(new.ceiling_only)
+        targets.set_loa(new.end.loa, new.end.v_loa)
+        targets.set_eoa(new.end.eoa, new.end.svl)
+        targets.set_sr_end(new.sr_end)
+        self.monitor.rebuild()
+        self._loaded = new
+
+    def _load_mrsp(self, new: _Supervised) -> None:
+        mrsp = self.monitor.targets.mrsp
+        mrsp.clear(new.ssp.steps[0].start if new.ssp.steps else -math.inf, new.train.length_m)
+        mrsp.add(new.ceiling)
+        for step, end in new.ssp.elements():
+            if step.value is not None:
+                mrsp.add(step.value, step.start, end, step.train_length_delay)
+        for area in new.restrictions:
+            mrsp.add(area.value, area.start, area.end, area.train_length_delay)
+        for tsr in new.tsrs:
+            # A wider confidence interval comes to the same as a longer restriction (3.6.4.7.1).
+            margin = new.unlinked_margin if tsr.unlinked else 0
+            mrsp.add(tsr.speed, tsr.start - margin, tsr.end + margin, tsr.train_length_delay, True)
+
+    def _load_track(self, new: _Supervised) -> None:
+        track = self.monitor.targets.track
+        track.clear(new.default_gradient)
+        for step in new.gradients.steps:
+            track.add_gradient(step.start, step.value)
+        for area in new.slippery:
+            track.add_slippery(area.start, area.end)
+        for area in new.inhibitions:
+            track.inhibit(INHIBITED_BRAKE[int(area.value)], area.start)
+
+    def _set_release(self, state: State, release: float | Release | None) -> None:
+        position, reference = state.position, state.position.reference
+        if release is None or reference is None:
+            self.monitor.release.clear()
+            return
+        if release is Release.NATIONAL:
+            release = state.store.national.v_nvrel
+        self.monitor.release.set(
+            None if isinstance(release, Release) else release,
+            reference.location,
+            position.accuracy(reference),
+            state.train.antenna_to_front_m if state.level is Level.L1 else 0,
+        )
+
+
+def _gather(state: State) -> _Supervised:
+    store, mode = state.store, state.mode
+    full = mode in WITH_AUTHORITY
+    tsrs = () if mode is Mode.SH else store.tsrs
+    return _Supervised(
+        train=state.train,
+        national=store.national,
+        special_brakes=state.interface.special_brakes,
+        ceiling=_ceiling(state),
+        ceiling_only=mode is Mode.SH,
+        ssp=store.ssp if full else Profile(),
+        restrictions=_restrictions(state) if full else (),
+        tsrs=tsrs,
+        unlinked_margin=state.position.unlinked_margin if any(t.unlinked for t in tsrs) else 0,
+        gradients=store.gradients,
+        default_gradient=store.default_gradient,
+        slippery=(_EVERYWHERE,) if store.slippery_by_driver else store.slippery_areas,  # 3.13.5.4
+        inhibitions=store.brake_inhibitions,
+        end=_end(state, store.authority) if full and store.authority else End(),
+        sr_end=override.sr_end(state) if mode is Mode.SR else math.inf,
+    )
+
+
+def _ceiling(state: State) -> float:
+    """The restrictions that hold everywhere (3.11.6 to 3.11.8, 3.11.10)."""
+    store, national, mode = state.store, state.store.national, state.mode
+    speeds = [] if mode is Mode.SH else [from_kmh(state.train.max_speed_kmh)]
+    if mode in WITH_AUTHORITY:
+        speeds.append(store.v_main)
+    if mode in (Mode.OS, Mode.LS):
+        area = mode_profile.required(state)
+        speeds.append(mode_profile.speed(state, mode, area.speed if area else None))
+    elif mode is Mode.SH:
+        speeds.append(mode_profile.speed(state, mode, store.sh_speed))
+    elif mode is Mode.SR:
+        speeds.append(national.v_nvstff if store.sr_speed is None else store.sr_speed)
+    elif mode is Mode.UN:
+        speeds.append(national.v_nvunfit)
+    if store.override:
+        speeds.append(national.v_nvsupovtrp)
+    return min(speeds)
+
+
+def _restrictions(state: State) -> tuple[Area, ...]:
+    crossings = (
+        Area(lx.restricted_from, lx.end, lx.speed)
+        for lx in state.store.level_crossings
+        if lx.restricted_from is not None
+    )
+    # Further areas of the present mode need no stop, but may be slower.
+    areas = (
+        Area(area.start, area.end, mode_profile.speed(state, area.mode, area.speed))
+        for area in state.store.mode_profile
+        if area.mode is state.mode
+    )
+    return (*state.store.asp, *crossings, *areas)
+
+
+def _end(state: State, authority: Authority) -> End:
+    eoa, svl = authority.eoa, authority.svl
+    for area in mode_profile.next_stop(state):
+        eoa = min(eoa, area.start)
+        svl = min(svl, area.start) if area.start_is_svl else svl
+    if lx := level_crossings.next_stop(state):
+        margin = max(state.position.unlinked_margin, 0) if lx.unlinked else 0
+        eoa, svl = min(eoa, lx.start), min(svl, lx.start - margin)
+    temporary = (eoa, svl) != (authority.eoa, authority.svl)
+    if authority.v_loa:  # 3.8.4.5.2
+        stop = (eoa, svl) if eoa < authority.eoa else (math.inf, math.inf)
+        return End(authority.eoa, authority.v_loa, *stop)
+    return End(eoa=eoa, svl=svl, release=None if temporary else authority.release)

@@ -1,0 +1,232 @@
+"""The on-board unit: one cycle, from inputs to outputs.
+
+A quiet cycle is three calls into the core. The logic runs only when something has happened: an
+input, or a time or location that it asked to be woken at.
+"""
+
+import math
+from typing import Any
+
+from evc._monitor import Monitor
+from evc._odometry import Odometry
+from evc.onboard import (
+    acceptance,
+    authority,
+    balise_groups,
+    display,
+    driver,
+    level_crossings,
+    levels,
+    linking,
+    lssma,
+    mission,
+    mode_profile,
+    modes,
+    override,
+    protection,
+    track_description,
+    versions,
+)
+from evc.onboard.balise_reader import BaliseReader
+from evc.onboard.journal import Context
+from evc.onboard.ports import Inputs, Integrity, Mode, Monitoring, Outputs, Status, TrainInterface
+from evc.onboard.position import Position
+from evc.onboard.radio import contact, receiver, reports, requests, session
+from evc.onboard.state import OUT_OF_SERVICE, State
+from evc.onboard.supervision import Supervision
+from evc.train import Feedback, Train
+from evc.units import to_kmh
+
+_MONITORING = (*Monitoring, None)
+_STATUS = tuple(Status)
+_ALWAYS_BRAKED = (Mode.NP, Mode.TR, Mode.SF)  # 4.5.2
+
+
+class OnBoard:
+    """An on-board from power-on. The same inputs always give the same outputs."""
+
+    def __init__(self, train: Train) -> None:
+        self._odometry = Odometry(train.antenna_to_front_m)
+        self._monitor = Monitor(self._odometry)
+        self._supervision = Supervision(self._monitor)
+        self._reader = BaliseReader(self._odometry)
+        self._state = State(train, Position(self._odometry))
+        self._state.position.set_national_accuracy(self._state.store.national.q_nvlocacc)
+        self._interface: TrainInterface | None = None
+        self._pressure = math.nan
+        # What the logic last decided: its brake commands, and the outputs from `mode` to `context`.
+        self._emergency_brake = self._service_brake = False
+        self._steady: tuple[Any, ...] = ()
+
+    def step(self, inputs: Inputs) -> Outputs:
+        odometer = inputs.odometer
+        woken = self._odometry.update(
+            inputs.time_s,
+            odometer.distance_m,
+            odometer.speed_kmh,
+            odometer.acceleration_ms2,
+            odometer.distance_error_m,
+            odometer.speed_error_kmh,
+        )
+        if inputs.train_interface is not self._interface:
+            woken |= self._read_interface(inputs.train_interface)
+        if woken or inputs.balises or inputs.radio or inputs.driver or inputs.fault is not None:
+            self._react(inputs)
+            woken = True
+
+        if self._monitor.step(self._pressure):
+            self._state.position.wake_next_cycle()
+            woken = True
+        news = self._publish() if woken else ()
+
+        kind, status, emergency_brake, service_brake, cut_off, figures = self._monitor.report()
+        monitoring = _MONITORING[kind]
+        return Outputs(
+            inputs.time_s,
+            monitoring,
+            monitoring and _STATUS[status],
+            emergency_brake or self._emergency_brake,
+            service_brake or self._service_brake,
+            cut_off,
+            *figures,
+            *self._steady,
+            *news,
+        )
+
+    def _read_interface(self, new: TrainInterface) -> bool:
+        """True when more than a pressure has changed."""
+        old, self._interface = self._interface, new
+        train = self._state.train
+        pressure = new.brake_pipe_kpa
+        if train.service_brake_feedback is Feedback.BRAKE_CYLINDER:  # A.3.10.3
+            cylinder = new.brake_cylinder_kpa
+            pressure = None if cylinder is None else 500 - cylinder / train.brake_cylinder_k1
+        self._pressure = math.nan if pressure is None else pressure
+        return (
+            old is None
+            or new.cab_active != old.cab_active
+            or new.direction != old.direction
+            or new.special_brakes != old.special_brakes
+            or new.integrity != old.integrity
+            or new.powered != old.powered
+        )
+
+    def _react(self, inputs: Inputs) -> None:
+        state = self._state
+        self._take_interface(inputs.train_interface)
+        if self._odometry.invalid:
+            self._fail("the time or an odometer reading is not finite, or has gone back")
+        if inputs.fault is not None:
+            self._fail(inputs.fault)
+        if state.mode is Mode.NP or not state.interface.powered or state.fault is not None:
+            self._settle()
+
+        if state.mode not in OUT_OF_SERVICE:
+            balise_groups.pass_balises(state, self._reader, inputs.balises)
+            for radio in inputs.radio:
+                self._change_level()
+                receiver.receive(state, radio)
+        elif inputs.balises or inputs.radio:
+            state.events.append(f"balises and radio are not read in {state.mode}")
+        for action in inputs.driver:
+            self._settle()
+            driver.act(state, action)
+        self._settle()
+
+        if state.mode is not Mode.NP:
+            reports.flush(state)
+            requests.flush(state, self._monitor.targets)
+            session.supervise(state)
+
+    def _take_interface(self, new: TrainInterface) -> None:
+        state = self._state
+        old, state.interface = state.interface, new
+        if old.cab_active and not new.cab_active and state.mode is Mode.SB:
+            mission.close_desk(state)
+        if new.integrity is Integrity.LOST and old.integrity is not Integrity.LOST:
+            state.store.delete("confirmed_rear")
+            state.session.report_due = True  # 3.6.5.1.4 d
+
+    def _settle(self) -> None:
+        """Supervises all that is stored, until the mode and the core's data no longer change."""
+        state = self._state
+        while True:
+            self._odometry.forget_watches()
+            if state.mode not in OUT_OF_SERVICE:
+                self._supervise()
+            if modes.transit(state):
+                continue
+            try:
+                self._supervision.update(state)
+            except OverflowError as error:
+                self._fail(f"too much track data: {error}")
+                continue
+            if not level_crossings.substitute(state, self._monitor, self._supervision.end.eoa):
+                return
+
+    def _supervise(self) -> None:
+        state = self._state
+        self._change_level()
+        balise_groups.pass_balises(state, self._reader, ())
+        if self._reader.open is None:  # the expected group may be the one under the antenna
+            linking.supervise(state)
+        track_description.supervise(state)
+        contact.supervise(state)
+        protection.supervise(state)
+        authority.supervise(state)
+        override.supervise(state)
+        level_crossings.supervise(state)
+        mode_profile.supervise(state)
+
+    def _change_level(self) -> None:
+        released = levels.supervise(self._state)
+        versions.supervise(self._state)
+        for information in released:
+            acceptance.evaluate(self._state, information)
+
+    def _fail(self, cause: str) -> None:
+        if self._state.fault is None:
+            self._state.fault = cause
+            self._state.events.append(f"system failure: {cause}")
+
+    def _publish(self) -> tuple[Any, ...]:
+        """Works out the outputs that hold until the logic runs again; returns this cycle's own."""
+        state, monitor, end = self._state, self._monitor, self._supervision.end
+        if monitor.eoa_displayed:
+            level_crossings.indicate_displayed_target(state, end.eoa, end.svl)
+
+        braking = bool(state.brakes) and state.mode is not Mode.IS  # 4.4.3.1.1
+        self._service_brake = braking and state.train.service_brake_interface
+        self._emergency_brake = state.mode in _ALWAYS_BRAKED or braking != self._service_brake
+        braking |= self._emergency_brake or monitor.braking
+
+        target = (end.eoa, 0.0) if end.eoa < math.inf else (end.loa, end.v_loa)
+        lowest = lssma.displayed(state, monitor.targets.mrsp, *target)
+        request = driver.request(state)
+        self._steady = (
+            state.mode,
+            state.level,
+            state.on_odometer(state.store.authority.eoa) if state.store.authority else None,
+            None if lowest is None else round(to_kmh(lowest), 6),
+            display.figures(state),
+            request,
+            display.symbols(state, request, braking=braking, lssma=lowest is not None),
+            display.messages(state),
+            tuple(state.refused.items()),
+            self._context(),
+        )
+        news = tuple(state.session.outbox), tuple(state.events), tuple(state.journal)
+        state.session.outbox, state.events, state.journal = [], [], []
+        return news
+
+    def _context(self) -> Context:
+        state, lrbg = self._state, self._state.position.lrbg
+        return Context(
+            nid_engine=state.train.nid_engine,
+            m_version=state.version,
+            nid_ntc=state.operated.nid_ntc if state.operated else None,
+            driver_id=state.store.driver_id,
+            nid_lrbg=lrbg.identity if lrbg else None,
+            lrbg_m=state.on_odometer(lrbg.location) if lrbg else 0,
+            nominal=lrbg.nominal if lrbg else None,
+        )
