@@ -1,0 +1,131 @@
+"""The link between a reader on the vehicle and the transponder that plays the track.
+
+The reader says how far its wheel has turned. The transponder sends each telegram with the wheel's
+travel at the place where it lies, so a delay on the link does not move that place.
+"""
+
+import math
+import struct
+from typing import NamedTuple
+
+from firmware_io.framing import SEQUENCE_RANGE, Decoder, Frame, encode
+from firmware_io.stream import Stream
+
+KEEP_ALIVE_S = 0.05
+TRAVEL_INTERVAL_S = 0.01  # a sixth of the line at 115200 baud
+
+_KEEP_ALIVE, _TELEGRAM, _TRAVEL = 1, 2, 3
+_MILLIMETRES = struct.Struct(">q")
+
+
+class Passage(NamedTuple):
+    at_m: float  # the wheel's travel since the reader started
+    telegram: bytes  # empty if something was passed but could not be read
+
+
+class Trouble(NamedTuple):
+    text: str
+    data_lost: bool
+
+
+class _End:
+    """Numbers the frames that it sends, and passes on those that arrive in order, once each."""
+
+    def __init__(self, stream: Stream, timeout_s: float) -> None:
+        self._stream = stream
+        self._timeout_s = timeout_s
+        self._decoder = Decoder()
+        self._next_out = 0
+        self._next_in: int | None = None
+        self._sent_at = -math.inf
+        self._heard_at: float | None = None
+        self._troubles: list[Trouble] = []
+
+    @property
+    def connected(self) -> bool:
+        return self._next_in is not None
+
+    def take_troubles(self) -> list[Trouble]:
+        """What went wrong since the last call."""
+        troubles, self._troubles = self._troubles, []
+        return troubles
+
+    def _send(self, now: float, kind: int, payload: bytes = b"") -> None:
+        self._stream.write(encode(Frame(kind, self._next_out, payload)))
+        self._next_out = (self._next_out + 1) % SEQUENCE_RANGE
+        self._sent_at = now
+
+    def _receive(self, now: float) -> list[Frame]:
+        frames = []
+        if data := self._stream.read():
+            discarded = self._decoder.discarded_bytes
+            frames = [frame for frame in self._decoder.feed(data) if self._is_new(frame)]
+            if noise := self._decoder.discarded_bytes - discarded:
+                self._report(f"{noise} bytes were not a valid frame", data_lost=False)
+        if frames or self._heard_at is None:
+            self._heard_at = now
+        elif now - self._heard_at > self._timeout_s:
+            self._report(f"silent for more than {self._timeout_s:g} s", data_lost=True)
+            # Reported once. A far end that has restarted may come back with any number.
+            self._heard_at, self._next_in = math.inf, None
+        return frames
+
+    def _is_new(self, frame: Frame) -> bool:
+        expected = frame.sequence if self._next_in is None else self._next_in
+        ahead = (frame.sequence - expected) % SEQUENCE_RANGE
+        if ahead >= SEQUENCE_RANGE // 2:
+            self._report(f"frame {frame.sequence} came again or too late", data_lost=False)
+            return False
+        if ahead:
+            frames = "1 frame" if ahead == 1 else f"{ahead} frames"
+            self._report(f"{frames} lost before frame {frame.sequence}", data_lost=True)
+        self._next_in = (frame.sequence + 1) % SEQUENCE_RANGE
+        return True
+
+    def _refuse(self, frame: Frame) -> None:
+        self._report(f"frame {frame.sequence} of kind {frame.kind} makes no sense", data_lost=True)
+
+    def _report(self, text: str, *, data_lost: bool) -> None:
+        self._troubles.append(Trouble(text, data_lost))
+
+
+class ReaderLink(_End):
+    def send_travel(self, now: float, travel_m: float) -> None:
+        """Call it in every cycle: it is also this end's keep-alive."""
+        if now - self._sent_at >= TRAVEL_INTERVAL_S:
+            self._send(now, _TRAVEL, _pack(travel_m))
+
+    def poll(self, now: float) -> list[Passage]:
+        passages = []
+        for frame in self._receive(now):
+            if frame.kind == _TELEGRAM and len(frame.payload) >= _MILLIMETRES.size:
+                passages.append(Passage(_unpack(frame.payload), frame.payload[_MILLIMETRES.size :]))
+            elif frame.kind != _KEEP_ALIVE:
+                self._refuse(frame)
+        return passages
+
+
+class TransponderLink(_End):
+    def send_passage(self, now: float, passage: Passage) -> None:
+        self._send(now, _TELEGRAM, _pack(passage.at_m) + passage.telegram)
+
+    def poll(self, now: float) -> float | None:
+        """Keeps the link alive, and gives the wheel's travel if the reader has sent it anew."""
+        if now - self._sent_at >= KEEP_ALIVE_S:
+            self._send(now, _KEEP_ALIVE)
+        travel_m = None
+        for frame in self._receive(now):
+            if frame.kind == _TRAVEL and len(frame.payload) == _MILLIMETRES.size:
+                travel_m = _unpack(frame.payload)
+            else:
+                self._refuse(frame)
+        return travel_m
+
+
+def _pack(metres: float) -> bytes:
+    return _MILLIMETRES.pack(round(metres * 1000))
+
+
+def _unpack(payload: bytes) -> float:
+    millimetres: int = _MILLIMETRES.unpack_from(payload)[0]
+    return millimetres / 1000

@@ -1,0 +1,21 @@
+"""The MCP3008 analogue-to-digital converter."""
+
+from firmware_io.spi import SpiDevice
+
+CHANNELS = 8
+STEPS = 1024
+
+_START = 0x01
+_SINGLE_ENDED = 0x08
+
+
+class Mcp3008:
+    def __init__(self, spi: SpiDevice) -> None:
+        self._spi = spi
+
+    def read(self, channel: int) -> float:
+        """The channel's voltage, as a fraction of the reference."""
+        if not 0 <= channel < CHANNELS:
+            raise ValueError(f"the MCP3008 has no channel {channel}")
+        reply = self._spi.transfer(bytes((_START, (_SINGLE_ENDED | channel) << 4, 0)))
+        return int.from_bytes(reply) % STEPS / STEPS

@@ -1,0 +1,54 @@
+"""Byte streams that never block, and a serial port as one."""
+
+import os
+from typing import Protocol
+
+import serial
+
+from firmware_io.errors import DeviceError
+
+_READ_BYTES = 4096
+
+
+class Stream(Protocol):
+    """Either call may raise DeviceError."""
+
+    def read(self) -> bytes:
+        """What has arrived, which may be nothing."""
+
+    def write(self, data: bytes) -> None:
+        """What finds no room is lost, as on a wire that nobody listens to."""
+
+    def close(self) -> None: ...
+
+
+def write_what_fits(descriptor: int, data: bytes) -> None:
+    try:
+        os.write(descriptor, data)
+    except BlockingIOError:
+        return  # the far end sees the gap in the sequence numbers
+    except OSError as error:
+        raise DeviceError(f"the serial port cannot be written: {error.strerror}") from None
+
+
+class SerialStream:
+    """A serial port: 8 data bits, no parity, 1 stop bit, no flow control."""
+
+    def __init__(self, device: str, baud: int) -> None:
+        try:
+            self._port = serial.Serial(device, baud, timeout=0, exclusive=True)
+        except (serial.SerialException, ValueError) as error:
+            raise DeviceError(f"{device}: {error}") from None
+
+    def read(self) -> bytes:
+        try:
+            return self._port.read(_READ_BYTES)
+        except serial.SerialException as error:
+            raise DeviceError(f"{self._port.name}: {error}") from None
+
+    def write(self, data: bytes) -> None:
+        # pyserial's own write spins while the port is full, whatever its timeout.
+        write_what_fits(self._port.fileno(), data)
+
+    def close(self) -> None:
+        self._port.close()
