@@ -1,0 +1,1 @@
+"""The fixed-cycle scheduler, and the wiring of the on-board to its devices."""

@@ -1,0 +1,135 @@
+"""The devices' readings as the on-board's inputs: odometer, desk, pressures and balises."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from evc.onboard.ports import (
+    Action,
+    Balise,
+    Direction,
+    DriverAction,
+    Inputs,
+    Odometer,
+    TrainInterface,
+)
+from evc.runtime.clock import Clock
+from evc.runtime.rig_file import Pin, RigFile
+from evc.units import to_kmh
+from firmware_io.errors import DeviceError
+from firmware_io.gpio import Gpio, InputLine
+from firmware_io.link import ReaderLink
+from firmware_io.ls7366r import Ls7366r
+from firmware_io.mcp3008 import Mcp3008
+from firmware_io.odometry import Odometry, take_sample
+from firmware_io.spi import SpiDevice
+from firmware_io.stream import Stream
+
+_ACKNOWLEDGE = DriverAction(Action.ACKNOWLEDGE)
+
+
+class Devices(NamedTuple):
+    """What the on-board is plugged into. Each may be real or emulated."""
+
+    gpio: Gpio
+    counter: SpiDevice
+    adc: SpiDevice
+    serial: Stream
+    driver_actions: Callable[[], tuple[DriverAction, ...]]  # made on the display since last asked
+
+
+class InputPorts:
+    def __init__(self, devices: Devices, rig: RigFile, clock: Clock) -> None:
+        def claim(line: Pin | None) -> InputLine | None:
+            if line is None:
+                return None
+            debounce_s = rig.inputs.debounce_ms / 1000
+            return InputLine(
+                devices.gpio, line.pin, active_low=line.active_low, debounce_s=debounce_s
+            )
+
+        self._clock = clock
+        self._cab = claim(rig.inputs.cab)
+        self._forward, self._reverse = claim(rig.inputs.forward), claim(rig.inputs.reverse)
+        self._button = claim(rig.inputs.acknowledge)
+        self._pressed = True  # a button that is stuck from power-on acknowledges nothing
+        self._driver_actions = devices.driver_actions
+        self._counter = Ls7366r(devices.counter)
+        self._odometry = Odometry(rig.odometer.wheel)
+        self._odometer: Odometer | None = None
+        self._adc = Mcp3008(devices.adc)
+        self._pressure = rig.pressure
+        self._link = ReaderLink(devices.serial, rig.link.timeout_ms / 1000)
+        self._balises: list[Balise] = []
+        self._notices: list[str] = []
+        self.fault: str | None = None  # the first one, for good
+
+    def read(self, now: float) -> Inputs | None:
+        """None during start-up: until the odometer has a speed and the transponder is heard."""
+        try:
+            self._read_odometer()
+            self._read_link(now)
+            if not self.fault and (self._odometer is None or not self._link.connected):
+                return None
+            train_interface, actions = self._train_interface(now), self._actions(now)
+        except DeviceError as error:
+            self.fail(str(error))
+            train_interface, actions = TrainInterface(), ()
+        balises = tuple(self._balises)
+        self._balises.clear()
+        odometer = self._odometer or Odometer()
+        return Inputs(now, odometer, train_interface, balises, actions, self.fault)
+
+    def fail(self, cause: str) -> None:
+        self.fault = self.fault or cause
+
+    def take_notices(self) -> tuple[str, ...]:
+        """Trouble that cost no data, since the last call."""
+        notices = tuple(self._notices)
+        self._notices.clear()
+        return notices
+
+    def _read_odometer(self) -> None:
+        motion = self._odometry.update(take_sample(self._counter.count, self._clock.now))
+        if motion is not None:
+            self._odometer = Odometer(
+                motion.distance,
+                to_kmh(abs(motion.speed)),
+                -motion.acceleration if motion.speed < 0 else motion.acceleration,
+                motion.distance_error,
+                to_kmh(motion.speed_error),
+            )
+        elif self._odometer is not None:
+            self.fail("the odometer could not be read in time")
+
+    def _read_link(self, now: float) -> None:
+        self._link.send_travel(now, self._odometer.distance_m if self._odometer else 0.0)
+        for at_m, telegram in self._link.poll(now):
+            self._balises.append(Balise(at_m, shaped_bits=telegram or None))
+        for text, data_lost in self._link.take_troubles():
+            # A lost frame may have held a whole group that linking does not announce.
+            (self.fail if data_lost else self._notices.append)(f"transponder link: {text}")
+
+    def _train_interface(self, now: float) -> TrainInterface:
+        return TrainInterface(
+            self._cab is None or self._cab.poll(now),
+            self._direction(now),
+            self._kpa(self._pressure.brake_pipe_channel),
+            self._kpa(self._pressure.brake_cylinder_channel),
+        )
+
+    def _direction(self, now: float) -> Direction | None:
+        if self._forward is None or self._reverse is None:
+            return None
+        forward, reverse = self._forward.poll(now), self._reverse.poll(now)
+        if forward == reverse:
+            return Direction.NEUTRAL  # with both contacts closed too: it permits no movement
+        return Direction.FORWARD if forward else Direction.REVERSE
+
+    def _kpa(self, channel: int | None) -> float | None:
+        return None if channel is None else self._adc.read(channel) * self._pressure.full_scale_kpa
+
+    def _actions(self, now: float) -> tuple[DriverAction, ...]:
+        actions = self._driver_actions()
+        was_pressed = self._pressed
+        self._pressed = self._button is not None and self._button.poll(now)
+        return (*actions, _ACKNOWLEDGE) if self._pressed and not was_pressed else actions

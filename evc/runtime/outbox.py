@@ -1,0 +1,71 @@
+"""A bounded queue from the cycle to a thread that does the slow work."""
+
+import threading
+from collections import deque
+from collections.abc import Callable
+from typing import Generic, TypeVar
+
+_T = TypeVar("_T")
+
+
+class Outbox(Generic[_T]):
+    """Hands `consume` what has gathered, every `interval_s`. Putting an item wakes no thread.
+
+    A full outbox refuses the item, unless it is `patient`: on a virtual clock the cycle can wait.
+    What `consume` raises is raised again by the next `put`, or else by `close`.
+    """
+
+    def __init__(
+        self,
+        name: str,
+        consume: Callable[[list[_T]], None],
+        *,
+        capacity: int,
+        patient: bool,
+        interval_s: float = 0.1,
+    ) -> None:
+        self.refused = 0
+        self._consume = consume
+        self._capacity = capacity
+        self._patient = patient
+        self._interval_s = interval_s
+        self._items: deque[_T] = deque()
+        self._error: Exception | None = None
+        self._consuming = threading.Lock()
+        self._closing = threading.Event()
+        self._thread = threading.Thread(target=self._serve, name=name, daemon=True)
+        self._thread.start()
+
+    def put(self, item: _T) -> bool:
+        if len(self._items) >= self._capacity and self._patient:
+            self._drain()
+        self._raise_error()
+        if len(self._items) >= self._capacity:
+            self.refused += 1
+            return False
+        self._items.append(item)
+        return True
+
+    def close(self) -> None:
+        """Waits until everything that was accepted is consumed."""
+        self._closing.set()
+        self._thread.join()
+        self._drain()
+        self._raise_error()
+
+    def _serve(self) -> None:
+        while not self._closing.wait(self._interval_s):
+            self._drain()
+
+    def _drain(self) -> None:
+        with self._consuming:
+            if batch := [self._items.popleft() for _ in range(len(self._items))]:
+                try:
+                    self._consume(batch)
+                except Exception as error:
+                    self._error = self._error or error
+
+    def _raise_error(self) -> None:
+        if self._error:
+            error, self._error = self._error, None
+            raise error
