@@ -1,0 +1,71 @@
+"""The summary that closes a run."""
+
+from collections import Counter
+
+from evc.cli.run_events import COMMANDS
+from evc.onboard.ports import Mode, Outputs
+from evc.runtime.controller import Cycle
+from evc.runtime.scheduler import Scheduler
+from evc.runtime.timing import Durations
+
+
+class Tally:
+    """A watcher that counts what the summary tells."""
+
+    def __init__(self) -> None:
+        self.last: Outputs | None = None
+        self.distance_m = 0.0
+        self.top_speed_kmh = 0.0
+        self.balises = 0
+        self.modes: dict[Mode, None] = {}  # in order of first entry
+        self.commands: Counter[str] = Counter()
+        self.failure: str | None = None
+
+    def __call__(self, cycle: Cycle) -> None:
+        inputs, outputs, _ = cycle
+        self.distance_m = inputs.odometer.distance_m
+        self.top_speed_kmh = max(self.top_speed_kmh, outputs.speed_kmh)
+        self.balises += len(inputs.balises)
+        self.modes[outputs.mode] = None
+        for name in COMMANDS:
+            if getattr(outputs, name) and not getattr(self.last, name, False):
+                self.commands[name] += 1
+        if outputs.mode is Mode.SF and not self.failure:
+            self.failure = inputs.fault or "; ".join(outputs.events) or "no cause was given"
+        self.last = outputs
+
+
+def summary(tally: Tally, scheduler: Scheduler, *, real_time: bool) -> str:
+    timing = scheduler.timing
+    rows = [("End", str(scheduler.stop_reason))]
+    if last := tally.last:
+        travel = f"{tally.distance_m:.0f} m in {last.time_s:.1f} s"
+        counts = [f"{label} {tally.commands[name]}" for name, label in COMMANDS.items()]
+        rows += [
+            ("Travel", f"{travel}, at most {tally.top_speed_kmh:.0f} km/h"),
+            ("Balises", str(tally.balises)),
+            ("Modes", ", ".join(tally.modes)),
+            ("Commands", ", ".join(counts)),
+        ]
+    cycles = f"{timing.cycles} of {timing.period_s * 1000:g} ms"
+    if real_time:
+        cycles += f"; overruns {timing.overruns}, deadlines skipped {timing.skipped}"
+    rows.append(("Cycles", cycles if real_time else f"{cycles}, on a virtual clock"))
+
+    measured = {"work": timing.work} | {f"  {name}": each for name, each in timing.stages.items()}
+    if real_time:
+        measured["lateness"] = timing.lateness
+    return "\n".join(
+        [
+            "",
+            *(f"{name:<10}{text}" for name, text in rows),
+            "",
+            f"{'Cycle timing (us)':<18}{'p50':>9}{'p99':>9}{'max':>9}",
+            *(f"{name:<18}{_microseconds(each)}" for name, each in measured.items()),
+        ]
+    )
+
+
+def _microseconds(durations: Durations) -> str:
+    figures = durations.percentile_ns(50), durations.percentile_ns(99), durations.max_ns
+    return "".join(f"{nanoseconds / 1000:9.0f}" for nanoseconds in figures)

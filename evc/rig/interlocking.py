@@ -1,0 +1,43 @@
+"""What the signals allow at a given time, whatever tells it to the train."""
+
+import math
+from bisect import bisect_left
+from itertools import pairwise
+from typing import NamedTuple
+
+from evc.rig.line import Aspect, Line, Signal
+
+
+class Block(NamedTuple):
+    entry: Signal
+    exit: Signal
+
+
+class Interlocking:
+    """The end of the line counts as a last signal, which stays at stop."""
+
+    def __init__(self, line: Line) -> None:
+        self.buffer_stop = Signal(at_m=line.track.length_m, aspect=Aspect.STOP)
+        self._signals = (*line.signals, self.buffer_stop)
+        self._blocks_ahead = line.signalling.blocks_ahead
+
+    def next_signal(self, location_m: float) -> Signal:
+        index = bisect_left(self._signals, location_m, key=lambda signal: signal.at_m)
+        return self._signals[min(index, len(self._signals) - 1)]
+
+    def route(self, index: int, time_s: float) -> tuple[Block, ...]:
+        """The blocks that are clear beyond the line's signal of that index: none at stop."""
+        blocks = []
+        for block in map(Block._make, pairwise(self._in_reach(index))):
+            if time_s < block.entry.proceed_from_s:
+                break
+            blocks.append(block)
+        return tuple(blocks)
+
+    def route_changes(self, index: int) -> list[float]:
+        """The times, from 0 on, at which that route may change."""
+        times = {signal.proceed_from_s for signal in self._in_reach(index)[:-1]}
+        return sorted((times | {0.0}) - {math.inf})
+
+    def _in_reach(self, index: int) -> tuple[Signal, ...]:
+        return self._signals[index : index + self._blocks_ahead + 1]

@@ -1,0 +1,49 @@
+"""Plays the balises: sends each one's shaped telegram as the antenna passes it."""
+
+from bisect import bisect_right
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from evc.language import encode_telegram, shape
+from evc.rig.level1 import BaliseGroup
+from firmware_io.link import Passage, TransponderLink
+
+
+class _Balise(NamedTuple):
+    at_m: float  # on the odometer's axis
+    group: BaliseGroup
+    shaped: tuple[bytes, ...]  # for each of the group's messages
+
+
+class Transponder:
+    """`origin_m` is the antenna's place at power-on; the odometer reads `scale` for each metre."""
+
+    def __init__(self, groups: Sequence[BaliseGroup], origin_m: float, scale: float = 1.0) -> None:
+        self._balises = [
+            _Balise(
+                (location_m - origin_m) * scale,
+                group,
+                tuple(shape(encode_telegram(each.telegrams[n_pig])) for each in group.messages),
+            )
+            for group in groups
+            for n_pig, location_m in enumerate(group.locations_m)
+        ]
+        self._places = [balise.at_m for balise in self._balises]
+        self._passed = bisect_right(self._places, 0.0)
+        self._message = 0
+
+    def follow(self, link: TransponderLink, now: float, travel_m: float) -> None:
+        """Sends the balises between the wheel's last travel and this one, in either direction."""
+        passed = bisect_right(self._places, travel_m)
+        for index in range(self._passed, passed):
+            self._send(link, now, index, previous=index - 1)
+        for index in reversed(range(passed, self._passed)):
+            self._send(link, now, index, previous=index + 1)
+        self._passed = passed
+
+    def _send(self, link: TransponderLink, now: float, index: int, previous: int) -> None:
+        at_m, group, shaped = self._balises[index]
+        # A group keeps its message while a train is over it, or its telegrams would not match.
+        if not (0 <= previous < len(self._balises) and self._balises[previous].group is group):
+            self._message = group.message_at(now)
+        link.send_passage(now, Passage(at_m, shaped[self._message]))
