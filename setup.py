@@ -19,7 +19,10 @@ extensions = [
 setup(
     packages=[*find_packages(include=["evc*", "firmware_io*"]), "evc.config"],
     package_dir={"evc.config": "config"},
-    package_data={"": ["py.typed", "*.pyi", "*.pxd", "*.pyx"], "evc.config": ["*/*.toml"]},
+    package_data={
+        "": ["py.typed", "*.pyi", "*.pxd", "*.pyx", "static/*", "templates/*"],
+        "evc.config": ["*/*.toml"],
+    },
     ext_modules=cythonize(
         extensions,
         build_dir="build/checked" if CHECKED else "build/cython",

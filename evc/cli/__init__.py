@@ -1,6 +1,6 @@
 """The `evc` command. Each subcommand is the object `command` of the module of its name."""
 
-import importlib
+import importlib.util
 import os
 import sys
 
@@ -8,7 +8,18 @@ import click
 
 from evc.errors import InputError, RunError
 
-COMMANDS = ("run", "curves", "replay", "telegram")
+_ORDER = (
+    "run",
+    "curves",
+    "replay",
+    "telegram",
+    "jru",
+    "conformance",
+    "bench",
+    "selftest",
+    "transponder",
+)
+COMMANDS = tuple(name for name in _ORDER if importlib.util.find_spec(f"evc.cli.{name}"))
 
 
 class _BadInput(click.ClickException):

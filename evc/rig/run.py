@@ -6,7 +6,9 @@ from contextlib import closing
 
 from evc.errors import RunError
 from evc.onboard.unit import OnBoard
+from evc.rig.desk import Desk
 from evc.rig.line import Line
+from evc.rig.wiring import Wiring
 from evc.rig.world import World
 from evc.runtime.clock import Clock
 from evc.runtime.controller import Controller, Watcher
@@ -21,18 +23,26 @@ class Run:
     """Making one builds the telegrams, and raises UnsendableError if that cannot be done."""
 
     def __init__(
-        self, line: Line, train: Train, rig: RigFile, clock: Clock, period_ms: float | None = None
+        self,
+        line: Line,
+        train: Train,
+        rig: RigFile,
+        clock: Clock,
+        period_ms: float | None = None,
+        desk: Desk | None = None,
     ) -> None:
         self._rig = rig
         self._clock = clock
         self._on_board = OnBoard(train)
         self.scheduler = Scheduler(clock, period_ms or rig.cycle.period_ms)
+        self.world = World(line, train, rig, clock, desk)
         try:
-            self.world = World(line, train, rig, clock)
+            self.wiring = Wiring(self.world, rig, clock)
         except DeviceError as error:
             raise RunError(str(error)) from None
 
     def close(self) -> None:
+        self.wiring.close()
         self.world.close()
 
     def play(self, watchers: Sequence[Watcher] = (), duration_s: float = math.inf) -> None:
@@ -40,7 +50,7 @@ class Run:
         world, scheduler = self.world, self.scheduler
 
         def move_world(now: float) -> None:
-            world.step(now, controller.last and controller.last.outputs)
+            self.wiring.step(now, controller.last and controller.last.outputs)
             if world.ending:
                 scheduler.stop(world.ending)
 
@@ -48,7 +58,7 @@ class Run:
             with stop_on_signals(scheduler.stop), prompt_interpreter():
                 self._clock.power_on()  # the line's times do not count the setting up
                 controller = Controller(
-                    self._on_board.step, world.devices, self._rig, self._clock, watchers
+                    self._on_board.step, self.wiring.devices, self._rig, self._clock, watchers
                 )
                 with closing(controller):
                     scheduler.run({"rig": move_world, "on-board": controller.cycle}, duration_s)

@@ -34,6 +34,7 @@ class Controller:
     ) -> None:
         self._lines = OutputLines(devices.gpio, rig)
         self._ports = InputPorts(devices, rig, clock)
+        self._radio = devices.radio
         self._step = step
         self._watchers = watchers
         self._stall_limit_s = rig.cycle.stall_limit_ms / 1000
@@ -47,6 +48,8 @@ class Controller:
             return
         outputs = self._step(inputs)
         self._lines.write(outputs)
+        if outputs.radio:
+            self._radio.send(outputs.radio)
         self.last = Cycle(inputs, outputs, self._ports.take_notices())
         for watch in self._watchers:
             watch(self.last)

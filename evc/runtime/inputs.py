@@ -13,6 +13,7 @@ from evc.onboard.ports import (
     TrainInterface,
 )
 from evc.runtime.clock import Clock
+from evc.runtime.radio import NoCoverage, RadioPort
 from evc.runtime.rig_file import Pin, RigFile
 from evc.units import to_kmh
 from firmware_io.errors import DeviceError
@@ -35,6 +36,7 @@ class Devices(NamedTuple):
     adc: SpiDevice
     serial: Stream
     driver_actions: Callable[[], tuple[DriverAction, ...]]  # made on the display since last asked
+    radio: RadioPort = NoCoverage()
 
 
 class InputPorts:
@@ -53,6 +55,7 @@ class InputPorts:
         self._button = claim(rig.inputs.acknowledge)
         self._pressed = True  # a button that is stuck from power-on acknowledges nothing
         self._driver_actions = devices.driver_actions
+        self._radio = devices.radio
         self._counter = Ls7366r(devices.counter)
         self._odometry = Odometry(rig.odometer.wheel)
         self._odometer: Odometer | None = None
@@ -77,7 +80,9 @@ class InputPorts:
         balises = tuple(self._balises)
         self._balises.clear()
         odometer = self._odometer or Odometer()
-        return Inputs(now, odometer, train_interface, balises, actions, self.fault)
+        return Inputs(
+            now, odometer, train_interface, balises, actions, self.fault, self._radio.receive()
+        )
 
     def fail(self, cause: str) -> None:
         self.fault = self.fault or cause

@@ -88,8 +88,8 @@ def test_an_overspeed_is_braked_only_above_the_intervention_limit(make_line, by_
 def test_a_lost_frame_stops_the_train_in_system_failure(make_line):
     def cut_the_cable(run, cycle):
         if 20 < cycle.inputs.time_s < 20.15:
-            run.world.step(cycle.inputs.time_s + 0.06, cycle.outputs)
-            assert run.world.devices.serial.read()
+            run.wiring.step(cycle.inputs.time_s + 0.06, cycle.outputs)
+            assert run.wiring.devices.serial.read()
 
     run, outputs = play(make_line(RED), watch=cut_the_cable)
     failed = next(each for each in outputs if each.mode is Mode.SF)
@@ -103,7 +103,7 @@ def test_however_a_run_ends_the_brakes_are_applied(make_line, ending):
     def end(cycle):
         if cycle.inputs.time_s < 6:
             return
-        assert all(run.world.gpio.driven(pin) for pin in COMMAND_PINS)
+        assert all(run.wiring.gpio.driven(pin) for pin in COMMAND_PINS)
         if ending == "exception":
             raise ZeroDivisionError
         if ending != "time":
@@ -119,7 +119,7 @@ def test_however_a_run_ends_the_brakes_are_applied(make_line, ending):
             reason = "7 s have passed" if ending == "time" else f"stopped by {ending.name}"
             assert run.scheduler.stop_reason == reason
     for pin in COMMAND_PINS:
-        assert [edge.level for edge in run.world.gpio.history if edge.pin == pin] == [0, 1, 0]
+        assert [edge.level for edge in run.wiring.gpio.history if edge.pin == pin] == [0, 1, 0]
     assert signal.getsignal(signal.SIGTERM) == handler
 
 
