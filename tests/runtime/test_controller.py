@@ -28,7 +28,7 @@ class Bench:
         self.gpio, self.adc = EmulatedGpio(self.clock.now), EmulatedMcp3008()
         self.serial, self.wire = memory_cable()
         self.transponder = TransponderLink(self.wire, 0.5)
-        self.outputs = SimpleNamespace(status=None, **dict.fromkeys(COMMAND_PINS, False))
+        self.outputs = SimpleNamespace(status=None, radio=(), **dict.fromkeys(COMMAND_PINS, False))
         counter = EmulatedLs7366r(lambda: int(travel(self.clock.now()) * 4096 / 2.890265))
         devices = Devices(self.gpio, counter, self.adc, self.serial, tuple)
         self.controller = Controller(
