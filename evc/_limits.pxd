@@ -39,6 +39,7 @@ cdef struct Target:
     Ceiling speed           # V_target is speed.permitted
     Curve curve             # the EBD, or the SBD of the EOA
     Curve gui               # of no nodes when inhibited
+    double indication       # at MRSP speed (3.13.10.4.11)
     double pre_indication
 
 cdef struct Motion:

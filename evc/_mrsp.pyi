@@ -10,3 +10,5 @@ class Mrsp:
     ) -> None: ...
     def elements(self) -> list[tuple[float, float]]:
         """The start and speed of each element, as last built."""
+    def in_kmh(self, offset: float) -> tuple[tuple[float, float], ...]:
+        """The same for display, with `offset` taken from each start."""

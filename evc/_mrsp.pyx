@@ -1,9 +1,9 @@
 """The Most Restrictive Speed Profile (3.13.7)."""
 
 cimport cython
-from libc.math cimport INFINITY
+from libc.math cimport INFINITY, rint
 
-from evc._envelope cimport MAX_INTERVALS, add_interval, build_envelope, element_at
+from evc._envelope cimport MAX_INTERVALS, Element, add_interval, build_envelope, element_at
 
 # A restriction of no length still counts (3.6.3.2.2 e).
 cdef double SHORTEST = 1e-6
@@ -37,6 +37,15 @@ cdef class Mrsp:
             (self.profile.elements[index].start, self.profile.elements[index].value)
             for index in range(self.profile.count)
         ]
+
+    def in_kmh(self, double offset):
+        cdef const Element* element
+        cdef int index
+        rows = []
+        for index in range(self.profile.count):
+            element = &self.profile.elements[index]
+            rows.append((element.start - offset, rint(element.value * 3.6e6) / 1e6))
+        return tuple(rows)
 
     cdef void build(self) noexcept nogil:
         build_envelope(&self.profile)

@@ -25,6 +25,7 @@ cdef class Odometry:
 
     # The logic is woken when the time or a bound of the distance goes above one of these.
     cdef double wake_time, wake_distance, wake_upper, wake_lower
+    cdef double wake_slower, wake_faster  # or when the speed leaves this band
 
     cdef Reading history[HISTORY]
     cdef long long readings

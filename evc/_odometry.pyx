@@ -45,6 +45,7 @@ cdef class Odometry:
         return (
             rearwards
             or stopped_or_started
+            or not self.wake_slower < self.v_est <= self.wake_faster
             or time > self.wake_time
             or distance > self.wake_distance
             or distance + error > self.wake_upper
@@ -57,9 +58,15 @@ cdef class Odometry:
 
     def forget_watches(self):
         self.wake_time = self.wake_distance = self.wake_upper = self.wake_lower = INFINITY
+        self.wake_slower, self.wake_faster = -INFINITY, INFINITY
 
     def time_passed(self, double time):
         return passed(self.time, time, &self.wake_time)
+
+    def speed_above(self, double speed):
+        if passed(self.v_est, speed, &self.wake_faster):
+            self.wake_slower = max(self.wake_slower, speed)
+        return self.v_est > speed
 
     def distance_passed(self, double distance):
         return passed(self.distance, distance, &self.wake_distance)

@@ -39,4 +39,4 @@ cdef class Targets:
     cdef double indication_at(self, const Target* target, double v, double d_train) noexcept nogil
 
     cdef void add(self, Kind kind, double location, double v, bint tsr) noexcept nogil
-    cdef double pre_indication(self, const Target* target) noexcept nogil
+    cdef void find_pre_indication(self, Target* target) noexcept nogil

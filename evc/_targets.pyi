@@ -25,6 +25,9 @@ class Targets:
     def set_sr_end(self, location: float) -> None: ...
     def limits(self, v_est: float, v_ura: float, a_est: float) -> list[Limits]:
         """Of the LOA, the EOA, the SvL and the SR end, as last built: those that are set."""
+    def indications(self, offset: float) -> tuple[tuple[float, float, bool], ...]:
+        """For each target its location and its indication location at MRSP speed, both less
+        `offset`, and whether its curve is the SBD."""
     def before_pre_indication(self, seconds: float) -> tuple[float, float]:
         """Where the max safe and the estimated front are, at the warning speed, that long before
         the pre-indication location of the end of authority."""

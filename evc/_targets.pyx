@@ -67,6 +67,15 @@ cdef class Targets:
             rows.append({**row, "d_curve": location_at(&target.curve, v_est, motion.d_train)})
         return rows
 
+    def indications(self, double offset):
+        cdef const Target* target
+        cdef int index
+        rows = []
+        for index in range(self.count):
+            target = &self.items[index]
+            rows.append((target.location - offset, target.indication - offset, target.basis == SBD))
+        return tuple(rows)
+
     def before_pre_indication(self, double seconds):
         """3.8.2.3 a"""
         cdef double[2] nearest = [INFINITY, INFINITY]
@@ -137,7 +146,7 @@ cdef class Targets:
                 )
             if gui_foot > -INFINITY:
                 build_curve(&target.gui, &self.pool, &normal, gui_foot, v, v)
-        target.pre_indication = self.pre_indication(target)
+        self.find_pre_indication(target)
 
     cdef double indication_at(self, const Target* target, double v, double d_train) noexcept nogil:
         if v < target.speed.permitted:
@@ -145,7 +154,7 @@ cdef class Targets:
         cdef Motion motion = steady(self.brakes, v, d_train)
         return limits_of(target, &self.nominal[<int>target.basis], &motion).d_i
 
-    cdef double pre_indication(self, const Target* target) noexcept nogil:
+    cdef void find_pre_indication(self, Target* target) noexcept nogil:
         """3.13.9.5"""
         cdef const Envelope* mrsp = &self.mrsp.profile
         cdef int first = element_at(mrsp, self.mrsp.start), n
@@ -158,13 +167,14 @@ cdef class Targets:
             if start >= target.location and n > first:
                 break
             d_i = self.indication_at(target, v, start)
-            if d_i <= start:
-                if n == first:
-                    return -INFINITY  # 3.13.9.5.9, 3.13.9.5.10
-                return start - mrsp.elements[n - 1].value * T_PREINDICATION  # 3.13.9.5.6
-            if d_i <= element_end(mrsp, n):
-                return d_i - v * T_PREINDICATION  # 3.13.9.5.5
-        return INFINITY
+            if d_i <= start and n == first:
+                d_i = -INFINITY  # 3.13.9.5.9, 3.13.9.5.10
+            elif d_i <= start:
+                d_i, v = start, mrsp.elements[n - 1].value  # 3.13.9.5.6
+            if d_i <= element_end(mrsp, n):  # 3.13.9.5.5
+                target.indication, target.pre_indication = d_i, d_i - v * T_PREINDICATION
+                return
+        target.indication = target.pre_indication = INFINITY
 
     cdef bint advance(self, double max_safe_front) noexcept nogil:
         cdef int first = max(self.first, 0), index

@@ -127,7 +127,7 @@ def encode_inputs(inputs: Inputs) -> bytes:
 
 def encode_outputs(outputs: Outputs) -> bytes:
     line = asdict(outputs)
-    del line["context"], line["journal"]
+    del line["planning"], line["dialogue"], line["context"], line["journal"]
     line["time_s"] = float(outputs.time_s)
     line["refused_train_data"] = dict(outputs.refused_train_data)
     line["radio"] = [_radio_line(radio) for radio in outputs.radio]

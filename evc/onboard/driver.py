@@ -7,13 +7,15 @@ from typing import Any, NamedTuple
 from evc.onboard import levels, mission, override, protection, train_data
 from evc.onboard.information import Refused
 from evc.onboard.journal import AdditionalDataEntered, DriverActed, Rbc, SrLimitsEntered
-from evc.onboard.ports import Action, DriverAction, Level, Mode, Request
+from evc.onboard.ports import Action, Dialogue, DriverAction, Level, Mode, Request
 from evc.onboard.radio import session
+from evc.onboard.radio.link import Awaited, Phase, Reason
 from evc.onboard.state import OUT_OF_SERVICE, Condition, State
 from evc.onboard.store import modes
 from evc.onboard.stored import OperatedLevel, SrDistance
 from evc.units import from_kmh
 
+_MOVING = "the train is not at standstill"
 _ACKNOWLEDGED = {
     Mode.SR: Condition.SR_ACKNOWLEDGED,
     Mode.OS: Condition.OS_ACKNOWLEDGED,
@@ -27,17 +29,47 @@ _ACKNOWLEDGED = {
 def act(state: State, action: DriverAction) -> None:
     rule = _RULES[action.action]
     try:
-        if state.mode not in rule.modes:
-            raise Refused(f"it is not available in {state.mode}")
-        if not state.interface.cab_active and action.action is not Action.ISOLATE:
-            raise Refused("the desk is closed")  # 4.4.7.1.4
-        if rule.at_standstill and not state.position.standstill:
-            raise Refused("the train is not at standstill")
+        if obstacle := _obstacle(state, action.action, rule):
+            raise Refused(obstacle)
         place = len(state.journal)
         subject = rule.take(state, action.value)
         state.journal.insert(place, DriverActed(action.action, subject))
     except Refused as reason:
         state.events.append(f"driver: {action.action} refused: {reason}")
+
+
+def dialogue(state: State) -> Dialogue:
+    store, link = state.store, state.session
+    return Dialogue(
+        tuple([action for action, rule in _RULES.items() if not _obstacle(state, action, rule)]),
+        store.driver_id,
+        store.driver_id_valid,
+        store.running_number,
+        store.running_number_valid,
+        state.train,
+        store.train_data_valid,
+        tuple(state.entered.items()),
+        state.window_open,
+        tuple(
+            entry.level if entry.nid_ntc is None else f"{entry.level} {entry.nid_ntc}"
+            for entry in store.supported_levels
+        ),
+        store.rbc,
+        link.phase is Phase.OPENING
+        or Reason.START in link.reasons
+        or Awaited.SHUNTING in link.awaited,
+        state.limits_shown,
+    )
+
+
+def _obstacle(state: State, action: Action, rule: "_Rule") -> str | None:
+    if state.mode not in rule.modes:
+        return f"it is not available in {state.mode}"
+    if not state.interface.cab_active and action is not Action.ISOLATE:
+        return "the desk is closed"  # 4.4.7.1.4
+    if rule.at_standstill and not state.position.standstill:
+        return _MOVING
+    return rule.obstacle(state) if rule.obstacle else None
 
 
 def request(state: State) -> Request | None:
@@ -55,10 +87,13 @@ def request(state: State) -> Request | None:
     return Request(state.proposed_mode.value) if state.proposed_mode else None
 
 
+def _obstacle_to_acknowledging(state: State) -> str | None:
+    return None if request(state) else "nothing is to be acknowledged"
+
+
 def _acknowledge(state: State, _: Any) -> str:
     shown = request(state)
-    if shown is None:
-        raise Refused("nothing is to be acknowledged")
+    assert shown is not None
     if state.level_request:
         state.level_request = state.level_deadline = None
     elif state.mode_deadline is not None:
@@ -91,10 +126,13 @@ def _text(value: object, stored: str | None, pattern: str, wanted: str) -> str:
     return text
 
 
+def _obstacle_to_driver_id(state: State) -> str | None:
+    """3.18.4.1.2"""
+    return None if state.position.standstill or state.store.national.m_nvderun else _MOVING
+
+
 def _driver_id(state: State, value: Any) -> None:
     store = state.store
-    if not state.position.standstill and not store.national.m_nvderun:
-        raise Refused("the train is not at standstill")  # 3.18.4.1.2
     store.driver_id = _text(
         value, store.driver_id, "[0-9A-Za-z]{1,16}", "1 to 16 letters or digits"
     )
@@ -123,10 +161,12 @@ def _level(state: State, value: Any) -> str:
     return target.level
 
 
+def _obstacle_to_rbc(state: State) -> str | None:
+    return None if state.radio_level else "it needs level 2 or 3"
+
+
 def _rbc(state: State, value: Any) -> None:
     """5.4.3.2 S3"""
-    if not state.radio_level:
-        raise Refused("it needs level 2 or 3")
     if value is not None:
         identity = _number(value, "id", range(16_777_215))
         phone = _text(value.get("phone"), "", "[0-9]{0,16}", "a `phone` of up to 16 digits")
@@ -156,19 +196,24 @@ def _number(value: Any, key: str, allowed: range) -> int:
         raise Refused(f"it needs `{key}` from 0 to {allowed[-1]}{steps}") from None
 
 
+def _obstacle_to_slippery_rail(state: State) -> str | None:
+    """3.18.4.6.2.1"""
+    return None if state.store.national.q_nvdriver_adhes else "the national values do not allow it"
+
+
 def _slippery_rail(state: State, value: Any) -> None:
-    if not state.store.national.q_nvdriver_adhes:
-        raise Refused("the national values do not allow it")  # 3.18.4.6.2.1
     if not isinstance(value, bool | None):
         raise Refused("it needs true or false")
     state.store.slippery_by_driver = value is not False
     _record_additional_data(state)
 
 
+def _obstacle_to_train_integrity(state: State) -> str | None:
+    return None if state.store.train_data_valid else "the Train Data are not valid"
+
+
 def _train_integrity(state: State, _: Any) -> None:
     """3.6.5.2.2"""
-    if not state.store.train_data_valid:
-        raise Refused("the Train Data are not valid")
     state.store.confirmed_rear = state.min_safe_rear
     state.session.report_due = True  # 3.6.5.1.4 c
 
@@ -192,36 +237,52 @@ class _Rule(NamedTuple):
     take: Callable[[State, Any], str | None]  # may return what the action was about
     modes: frozenset[Mode]
     at_standstill: bool = False
+    obstacle: Callable[[State], str | None] | None = None  # any further reason to refuse it
 
 
 _DATA_ENTRY = modes("SB FS LS SR OS UN SN")
 _IN_SERVICE = frozenset(Mode) - OUT_OF_SERVICE
 _RULES = {
-    Action.DRIVER_ID: _Rule(_driver_id, _DATA_ENTRY | {Mode.SH}),
+    Action.DRIVER_ID: _Rule(_driver_id, _DATA_ENTRY | {Mode.SH}, obstacle=_obstacle_to_driver_id),
     Action.LEVEL: _Rule(_level, _DATA_ENTRY, at_standstill=True),
     Action.RUNNING_NUMBER: _Rule(_running_number, _DATA_ENTRY),
     Action.TRAIN_DATA_ENTRY: _Rule(train_data.enter, _DATA_ENTRY, at_standstill=True),
     Action.TRAIN_DATA: _Rule(train_data.validate, _DATA_ENTRY, at_standstill=True),
     Action.SR_LIMITS: _Rule(_sr_limits, modes("SR"), at_standstill=True),
     Action.CLOSE_WINDOW: _Rule(lambda state, _: train_data.close(state), _IN_SERVICE),
-    Action.RBC: _Rule(_rbc, modes("SB FS LS SR OS PT"), at_standstill=True),
-    Action.START: _Rule(
-        lambda state, _: mission.start(state), modes("SB SR PT"), at_standstill=True
+    Action.RBC: _Rule(
+        _rbc, modes("SB FS LS SR OS PT"), at_standstill=True, obstacle=_obstacle_to_rbc
     ),
-    Action.ACKNOWLEDGE: _Rule(_acknowledge, _IN_SERVICE),
+    Action.START: _Rule(
+        lambda state, _: mission.start(state),
+        modes("SB SR PT"),
+        at_standstill=True,
+        obstacle=mission.obstacle_to_start,
+    ),
+    Action.ACKNOWLEDGE: _Rule(_acknowledge, _IN_SERVICE, obstacle=_obstacle_to_acknowledging),
     Action.SHOW_LIMITS: _Rule(_show_limits, _IN_SERVICE),
     Action.HIDE_LIMITS: _Rule(_hide_limits, _IN_SERVICE),
-    Action.OVERRIDE: _Rule(lambda state, _: override.select(state), _IN_SERVICE - {Mode.TR}),
+    Action.OVERRIDE: _Rule(
+        lambda state, _: override.select(state), _IN_SERVICE - {Mode.TR}, obstacle=override.obstacle
+    ),
     Action.SHUNTING: _Rule(
-        lambda state, _: mission.select_shunting(state), _DATA_ENTRY | {Mode.PT}, at_standstill=True
+        lambda state, _: mission.select_shunting(state),
+        _DATA_ENTRY | {Mode.PT},
+        at_standstill=True,
+        obstacle=mission.obstacle_to_shunting,
     ),
     Action.EXIT_SHUNTING: _Rule(
         lambda state, _: state.fulfilled.add(Condition.SHUNTING_EXITED),
         modes("SH"),
         at_standstill=True,
     ),
-    Action.SLIPPERY_RAIL: _Rule(_slippery_rail, _DATA_ENTRY),
-    Action.TRAIN_INTEGRITY: _Rule(_train_integrity, modes("SB FS LS SR OS PT"), at_standstill=True),
+    Action.SLIPPERY_RAIL: _Rule(_slippery_rail, _DATA_ENTRY, obstacle=_obstacle_to_slippery_rail),
+    Action.TRAIN_INTEGRITY: _Rule(
+        _train_integrity,
+        modes("SB FS LS SR OS PT"),
+        at_standstill=True,
+        obstacle=_obstacle_to_train_integrity,
+    ),
     Action.ISOLATE: _Rule(
         lambda state, _: state.fulfilled.add(Condition.ISOLATED), frozenset(Mode)
     ),

@@ -14,36 +14,40 @@ _MISSION_ENDS = modes("SB SH")  # 5.5.2
 _PROPOSED_AT_START = {Level.L0: Mode.UN, Level.LNTC: Mode.SN}
 
 
+def obstacle_to_start(state: State) -> str | None:
+    if missing := _missing_identification(state):
+        return missing
+    if not state.store.train_data_valid:
+        return "the Train Data are not valid"
+    if not state.store.running_number_valid:
+        return "the train running number is not valid"
+    alone = state.mode is Mode.SB or (state.mode is Mode.PT and state.level is Level.L1)
+    return None if alone or _with_rbc(state) else "it needs a session with an RBC"
+
+
 def start(state: State) -> None:
     """The driver selects Start (5.4.3.2 S20, 5.11.2.2 S140, 4.4.11.1.6)."""
-    _require_identification(state)
-    if not state.store.train_data_valid:
-        raise Refused("the Train Data are not valid")
-    if not state.store.running_number_valid:
-        raise Refused("the train running number is not valid")
-    in_session = state.session.phase in (Phase.OPENING, Phase.ESTABLISHED)
-    if state.radio_level and in_session:
+    if _with_rbc(state):
         state.session.reasons |= Reason.START
         state.session.reasons_sent &= ~Reason.START
-    elif state.mode is Mode.SB:  # also level 2 or 3 with no session (5.4.5.3 h)
+    else:  # also level 2 or 3 with no session (5.4.5.3 h)
         assert state.level is not None
         state.proposed_mode = _PROPOSED_AT_START.get(state.level, Mode.SR)
-    elif state.mode is Mode.PT and state.level is Level.L1:
-        state.proposed_mode = Mode.SR
-    else:
-        raise Refused("it needs a session with an RBC")
+
+
+def obstacle_to_shunting(state: State) -> str | None:
+    if state.radio_level and not state.session.established:
+        return "it needs a session with an RBC"
+    return _missing_identification(state)
 
 
 def select_shunting(state: State) -> None:
     """5.6.2.2"""
-    _require_identification(state)
-    if not state.radio_level:
-        state.store.delete("sh_groups")
-        state.fulfilled.add(Condition.SHUNTING_SELECTED)
-    elif state.session.established:
+    if state.radio_level:
         session.send_until_answered(state, Awaited.SHUNTING)
     else:
-        raise Refused("it needs a session with an RBC")
+        state.store.delete("sh_groups")
+        state.fulfilled.add(Condition.SHUNTING_SELECTED)
 
 
 def take_shunting_authorised(state: State, information: Information, message: Record) -> None:
@@ -134,11 +138,14 @@ def mode_entered(state: State, before: Mode) -> None:
         link.report_due = True  # 3.6.5.1.4 b
 
 
-def _require_identification(state: State) -> None:
+def _with_rbc(state: State) -> bool:
+    return state.radio_level and state.session.phase in (Phase.OPENING, Phase.ESTABLISHED)
+
+
+def _missing_identification(state: State) -> str | None:
     if not state.store.driver_id_valid:
-        raise Refused("the driver ID is not valid")
-    if state.level is None:
-        raise Refused("the level is not known")
+        return "the driver ID is not valid"
+    return "the level is not known" if state.level is None else None
 
 
 def _answer_to_shunting_request(state: State, message: Record) -> None:

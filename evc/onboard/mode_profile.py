@@ -102,7 +102,6 @@ def supervise(state: State) -> None:
     elif state.mode in WITH_AUTHORITY and state.proposed_mode is None:
         for area in ahead(state)[:1]:
             if area.mode is not state.mode and position.front_passed(area.acknowledge_from):
-                if position.odometry.v_est < speed(state, area.mode, area.speed):
+                just_below = math.nextafter(speed(state, area.mode, area.speed), -math.inf)
+                if not position.odometry.speed_above(just_below):
                     state.proposed_mode = area.mode
-                else:
-                    position.wake_next_cycle()

@@ -4,7 +4,7 @@ import math
 
 from evc.language import Record
 from evc.onboard import mode_profile, versions
-from evc.onboard.information import Information, Refused, distance, unless_infinite
+from evc.onboard.information import Information, distance, unless_infinite
 from evc.onboard.ports import Mode
 from evc.onboard.radio import requests
 from evc.onboard.state import WITH_AUTHORITY, Condition, State
@@ -55,15 +55,20 @@ def check_expected(state: State, identity: int) -> bool:
     return False
 
 
-def select(state: State) -> None:
-    """5.8.2, 5.8.3"""
-    store, position = state.store, state.position
-    if position.odometry.v_est > store.national.v_nvallowovtrp:
-        raise Refused("the train is too fast")
+def obstacle(state: State) -> str | None:
+    """5.8.2.1"""
+    if state.position.odometry.speed_above(state.store.national.v_nvallowovtrp):
+        return "the train is too fast"
     if state.mode is Mode.SB and not state.radio_level:
-        raise Refused("in SB it needs level 2 or 3")
-    if not store.train_data_valid and state.mode is not Mode.SH:
-        raise Refused("the Train Data are not valid")
+        return "in SB it needs level 2 or 3"
+    if not state.store.train_data_valid and state.mode is not Mode.SH:
+        return "the Train Data are not valid"
+    return None
+
+
+def select(state: State) -> None:
+    """5.8.3"""
+    store, position = state.store, state.position
     if state.mode in WITH_AUTHORITY and store.authority:
         store.former_eoa = store.authority.eoa
     elif state.mode in (Mode.SB, Mode.PT):

@@ -5,8 +5,9 @@ from typing import Any
 from msgspec import Struct
 
 from evc.files import Choice
-from evc.onboard.journal import Context, Entry
-from evc.train import SpecialBrake
+from evc.onboard.journal import Context, Entry, Rbc
+from evc.onboard.planning import Planning
+from evc.train import SpecialBrake, Train
 
 
 class Mode(Choice):
@@ -176,6 +177,24 @@ class Inputs(Struct, frozen=True):
     radio: tuple[Radio, ...] = ()
 
 
+class Dialogue(Struct, frozen=True):
+    """What the display's windows need. Data that is stored but not valid is to be revalidated."""
+
+    available: tuple[Action, ...]  # the actions that would not be refused now, given a good value
+    driver_id: str | None
+    driver_id_valid: bool
+    running_number: str | None
+    running_number_valid: bool
+    train: Train
+    train_data_valid: bool
+    entered: tuple[tuple[str, Any], ...]  # items of Train Data that are not yet validated
+    window_open: bool  # for Train Data or the SR limits; movement closes it
+    levels: tuple[str, ...]  # the values that the action `level` takes; empty: any
+    rbc: Rbc | None
+    awaiting_rbc: bool  # for a session, or for its answer to Start or Shunting
+    limits_shown: bool
+
+
 class Outputs(Struct, frozen=True):
     """A value that does not apply is None. Locations are on the odometer's axis."""
 
@@ -204,6 +223,8 @@ class Outputs(Struct, frozen=True):
     symbols: tuple[str, ...]
     messages: tuple[str, ...]  # the system status messages on display
     refused_train_data: tuple[tuple[str, str], ...]  # each item with the echo text shown in red
+    planning: Planning | None  # while it may be displayed
+    dialogue: Dialogue
     context: Context
     radio: tuple[Radio, ...] = ()
     events: tuple[str, ...] = ()  # what the on-board did or refused in this cycle, for people

@@ -7,6 +7,7 @@ from msgspec import Struct
 from evc._monitor import Monitor
 from evc.national_values import NationalValues
 from evc.onboard import level_crossings, mode_profile, override
+from evc.onboard.planning import Planning
 from evc.onboard.ports import Level, Mode
 from evc.onboard.profiles import Area, Profile
 from evc.onboard.state import WITH_AUTHORITY, State
@@ -14,7 +15,7 @@ from evc.onboard.store import modes
 from evc.onboard.stored import Authority, Release, Tsr
 from evc.onboard.track_description import INHIBITED_BRAKE
 from evc.train import SpecialBrake, Train
-from evc.units import from_kmh
+from evc.units import from_kmh, to_kmh
 
 _MONITORED = modes("FS LS OS SR UN SH")
 _EVERYWHERE = Area(-math.inf, math.inf)
@@ -64,6 +65,7 @@ class Supervision:
     def __init__(self, monitor: Monitor) -> None:
         self.monitor = monitor
         self._loaded: _Supervised | None = None
+        self._planning: tuple[float, Planning] | None = None  # with the offset that it is for
 
     @property
     def end(self) -> End:
@@ -84,7 +86,7 @@ class Supervision:
         """Builds the MRSP, the targets and the curves; by default from the same data again."""
         old, new = self._loaded, supervised or self._loaded
         assert new is not None
-        targets, self._loaded = self.monitor.targets, None
+        targets, self._loaded, self._planning = self.monitor.targets, None, None
         if old is None or (old.train, old.national) != (new.train, new.national):
             targets.brakes.load(new.train, new.national)
         targets.brakes.set_active(new.special_brakes)
@@ -96,6 +98,25 @@ class Supervision:
         targets.set_sr_end(new.sr_end)
         self.monitor.rebuild()
         self._loaded = new
+
+    def planning(self) -> Planning:
+        loaded, targets, offset = self._loaded, self.monitor.targets, self.monitor.odometry.offset
+        assert loaded is not None
+        if self._planning is None or self._planning[0] != offset:
+            end, gradients = loaded.end, loaded.gradients.steps
+            self._planning = (
+                offset,
+                Planning(
+                    targets.mrsp.in_kmh(offset),
+                    tuple([(s.start - offset, s.value) for s in gradients if s.value is not None]),
+                    targets.indications(offset),
+                    end.eoa - offset,
+                    end.svl - offset,
+                    end.loa - offset,
+                    round(to_kmh(end.v_loa), 6),
+                ),
+            )
+        return self._planning[1]
 
     def _load_mrsp(self, new: _Supervised) -> None:
         mrsp = self.monitor.targets.mrsp

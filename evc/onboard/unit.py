@@ -213,6 +213,8 @@ class OnBoard:
             display.symbols(state, request, braking=braking, lssma=lowest is not None),
             display.messages(state),
             tuple(state.refused.items()),
+            self._supervision.planning() if state.mode is Mode.FS else None,  # 4.7.2
+            driver.dialogue(state),
             self._context(),
         )
         news = tuple(state.session.outbox), tuple(state.events), tuple(state.journal)
