@@ -1,0 +1,1 @@
+"""The SUBSET-076 test cases, played against the on-board through its ports."""
