@@ -1,0 +1,1 @@
+"""Pictures of braking curves and of runs."""

@@ -1,0 +1,129 @@
+"""What a chart needs of a run, in memory that does not grow with its length."""
+
+from collections.abc import Sequence
+from itertools import accumulate, groupby, pairwise
+from operator import attrgetter
+from typing import NamedTuple, TypeVar
+
+from evc.onboard.ports import Inputs, Mode, Monitoring, Outputs, Status
+
+CAPACITY = 3000  # of each list
+
+_STRETCHES = 900  # a full list is thinned to two items for each pixel of a chart
+_SPEED_STEP_KMH = 1.0
+# Each lane's values. Where two spans have to become one, the later in the list is kept.
+_LANES: dict[str, tuple[object, ...]] = {
+    "status": (None, *Status),
+    "monitoring": (None, *Monitoring),
+    "mode": (*(mode for mode in Mode if mode not in (Mode.TR, Mode.SF)), Mode.TR, Mode.SF),
+    "traction_cut_off": (False, True),
+    "service_brake": (False, True),
+    "emergency_brake": (False, True),
+}
+_state = attrgetter(*_LANES, "mrsp_kmh", "target_kmh")
+_speed, _time = attrgetter("speed_kmh"), attrgetter("time_s")
+
+LimitSpeeds = tuple[float, ...] | None  # as `OnBoard.limit_speeds` gives them
+
+
+class Sample(NamedTuple):
+    time_s: float
+    front_m: float
+    speed_kmh: float
+    mrsp_kmh: float | None = None
+    indication_kmh: float | None = None
+    permitted_kmh: float | None = None
+    warning_kmh: float | None = None
+    sbi_kmh: float | None = None
+    ebi_kmh: float | None = None
+
+
+class Change(NamedTuple):
+    """A lane has this value until its next change."""
+
+    time_s: float
+    front_m: float
+    value: object
+
+
+_Placed = TypeVar("_Placed", Sample, Change)
+
+
+class RunLog:
+    def __init__(self) -> None:
+        self.lanes: dict[str, list[Change]] = {name: [] for name in _LANES}
+        self.balises: list[Change] = []
+        self._samples: list[Sample] = []
+        self._last: tuple[Outputs, LimitSpeeds] | None = None
+        self._state: tuple[object, ...] = ()
+        self._step_m = 1.0
+
+    @property
+    def samples(self) -> list[Sample]:
+        return [*self._samples, _sample(*self._last)] if self._last else []
+
+    def add(self, inputs: Inputs, outputs: Outputs, limits: LimitSpeeds = None) -> None:
+        """Takes every cycle. Without `limits`, only those among the outputs are drawn."""
+        if (state := _state(outputs)) != self._state:
+            self._state = state
+            if self._last:
+                self._keep(*self._last)  # so that a step is upright
+            self._keep(outputs, limits)
+            self._note_changes(outputs)
+        elif self._has_moved_on(outputs):
+            self._keep(outputs, limits)
+        for balise in inputs.balises:
+            self.balises.append(Change(outputs.time_s, balise.at_m, None))
+            if len(self.balises) > CAPACITY:
+                self.balises = [stretch[0] for stretch in _stretches(self.balises)[0]]
+        self._last = outputs, limits
+
+    def _has_moved_on(self, outputs: Outputs) -> bool:
+        kept = self._samples[-1]
+        return (
+            abs(outputs.front_m - kept.front_m) >= self._step_m
+            or abs(outputs.speed_kmh - kept.speed_kmh) >= _SPEED_STEP_KMH
+            or (not outputs.speed_kmh) != (not kept.speed_kmh)
+        )
+
+    def _keep(self, outputs: Outputs, limits: LimitSpeeds) -> None:
+        self._samples.append(_sample(outputs, limits))
+        if len(self._samples) > CAPACITY:
+            stretches, length_m = _stretches(self._samples[1:-1])
+            self._samples[1:-1] = [each for stretch in stretches for each in _extremes(stretch)]
+            self._step_m = max(self._step_m, length_m / 2)
+
+    def _note_changes(self, outputs: Outputs) -> None:
+        for name, lane in self.lanes.items():
+            value = getattr(outputs, name)
+            if not lane or lane[-1].value != value:
+                lane.append(Change(outputs.time_s, outputs.front_m, value))
+            if len(lane) > CAPACITY:
+                stretches, _ = _stretches(lane)
+                lane[:] = [each for part in stretches for each in _gravest(part, _LANES[name])]
+
+
+def _sample(outputs: Outputs, limits: LimitSpeeds) -> Sample:
+    known = limits or (outputs.mrsp_kmh, None, outputs.permitted_kmh, None, outputs.sbi_kmh)
+    return Sample(outputs.time_s, outputs.front_m, outputs.speed_kmh, *known)
+
+
+def _stretches(items: Sequence[_Placed]) -> tuple[list[list[_Placed]], float]:
+    """Parts the items by equal stretches of travel, and gives the length of one."""
+    travel = [*accumulate((abs(b.front_m - a.front_m) for a, b in pairwise(items)), initial=0.0)]
+    length_m = travel[-1] / _STRETCHES or 1.0
+    stretches = groupby(zip(travel, items, strict=True), lambda each: each[0] // length_m)
+    return [[item for _, item in stretch] for _, stretch in stretches], length_m
+
+
+def _extremes(stretch: list[Sample]) -> list[Sample]:
+    """No peak of speed is lost."""
+    return sorted({min(stretch, key=_speed), max(stretch, key=_speed)}, key=_time)
+
+
+def _gravest(stretch: list[Change], order: tuple[object, ...]) -> list[Change]:
+    """No intervention is lost, and what follows the stretch keeps its value."""
+    if len(stretch) <= 2:
+        return stretch
+    value = max((change.value for change in stretch[:-1]), key=order.index)
+    return [stretch[0]._replace(value=value), stretch[-1]]
