@@ -43,6 +43,7 @@ class Rows:
     body: "Layout"
     leading: bool = False
     counter: str = "N_ITER"
+    wraps: bool = False  # there is at least one row, and 0 stands for one more than the bits hold
 
 
 @dataclass(frozen=True, slots=True)

@@ -92,15 +92,16 @@ class _Walk:
 
     def _rows(self, node: Rows, record: Record, depth: int) -> None:
         rows, counter = record.rows(node.key), self.variables[node.counter]
-        least, most = int(node.leading), counter.span[-1] + node.leading
+        before, least = int(node.leading), int(node.leading or node.wraps)
+        most = counter.span[-1] + least
         if not isinstance(rows, tuple):
             raise EncodeError(f"{node.key}: expected a list of rows")
         if not least <= len(rows) <= most:
             raise EncodeError(f"{node.key}: {len(rows)} rows, but it takes {least} to {most}")
-        for row in rows[:least]:
+        for row in rows[:before]:
             self.record(node.body, row, record, depth + 1)
-        self._add(counter, node.counter, len(rows) - least, depth)
-        for row in rows[least:]:
+        self._add(counter, node.counter, (len(rows) - before) % len(counter.span), depth)
+        for row in rows[before:]:
             self.record(node.body, row, record, depth + 1)
 
     def _opaque(self, bits: int, data: int, depth: int) -> None:

@@ -1,0 +1,131 @@
+"""The records that Table 2 asks for when a command, the display or the train interface changes."""
+
+from collections.abc import Iterable, Iterator, Sequence
+
+from evc.jru.variables import BIT_NAMES, NO_DISTANCE, NO_SPEED
+from evc.jru.writer import Event, event
+from evc.onboard.ports import Direction, Figure, Mode, Monitoring, Outputs, Status, TrainInterface
+from evc.train import SpecialBrake
+
+_COMMANDS = (
+    (3, "emergency_brake", "M_BRAKE_COMMAND_STATE"),
+    (4, "service_brake", "M_BRAKE_COMMAND_STATE"),
+    (43, "traction_cut_off", "M_TCO_COMMAND_STATE"),
+)
+_SHOWN = ((21, "symbols", "DMI_SYMB_STATUS"), (23, "messages", "SYSTEM_STATUS_MESSAGE"))
+# Each with the value that says "active".
+_SPECIAL_BRAKES = {
+    SpecialBrake.REGENERATIVE: (33, "M_RB_STATUS", 1),
+    SpecialBrake.MAGNETIC_SHOE: (34, "M_MSB_STATUS", 0),
+    SpecialBrake.EDDY_CURRENT: (35, "M_ECB_STATUS", 1),
+    SpecialBrake.EP: (36, "M_EP_STATUS", 1),
+}
+_DIRECTIONS = (Direction.NEUTRAL, Direction.REVERSE, Direction.FORWARD)
+_CODES = {choice: choice.code for choice in (*Monitoring, *Status)}
+_NO_COLD_MOVEMENT_INFORMATION, _FLEXIBLE_ENTRY = 2, 1
+
+Figures = tuple[int, ...]  # the variables of record 20
+_FIGURES = (
+    "M_SDMTYPE",
+    "M_SDMSUPSTAT",
+    "V_PERM",
+    "V_SBI",
+    "V_TARGET",
+    "D_TARGET",
+    "V_RELEASE",
+)
+NO_FIGURES: Figures = (0, 0, NO_SPEED, NO_SPEED, NO_SPEED, NO_DISTANCE, NO_SPEED)
+
+# The on-board has none of these inputs, and behaves as if they said this.
+AT_START_UP = (
+    event(15, M_COLD_MVT=_NO_COLD_MOVEMENT_INFORMATION),
+    event(30, M_SLEEPING=0),
+    event(31, M_PASSIVE_SHUNTING=0),
+    event(32, M_NON_LEADING=0),
+)
+
+
+def of_interface(
+    old: TrainInterface | None, new: TrainInterface, brakes: Sequence[SpecialBrake]
+) -> Iterator[Event]:
+    """`old` is None at start-up."""
+    for brake in brakes:
+        active = brake in new.special_brakes
+        if old is None or active != (brake in old.special_brakes):
+            nid, name, when_active = _SPECIAL_BRAKES[brake]
+            yield event(nid, **{name: active == when_active})
+    cab_changed = old is None or new.cab_active != old.cab_active
+    if cab_changed:
+        yield event(38, M_CAB_A_STATUS=new.cab_active, Q_CAB_B=0)
+    opened = cab_changed and new.cab_active
+    if new.direction and (opened or (old and new.direction != old.direction)):
+        yield event(39, M_DIRECTION_CONTROLLER=_DIRECTIONS.index(new.direction))
+    if opened:
+        yield event(41, M_TRAIN_DATA_ENTRY=_FLEXIBLE_ENTRY)
+
+
+def of_outputs(old: Outputs | None, new: Outputs) -> Iterator[Event]:
+    """Before start-up, nothing counts as commanded or shown."""
+    nid_ntc = new.context.nid_ntc
+    if nid_ntc is not None and nid_ntc != (old and old.context.nid_ntc):
+        yield event(26, NID_NTC=nid_ntc)
+    for nid, key, name in _COMMANDS:
+        if getattr(new, key) != getattr(old, key, False):
+            yield event(nid, **{name: getattr(new, key)})
+    for nid, key, name in _SHOWN:
+        before, now = getattr(old, key, ()), getattr(new, key)
+        if now != before and (bits := _bit_set(name, now)) != _bit_set(name, before):
+            yield event(nid, **{name: bits})
+    if (lssma := _speed(new.lssma_kmh)) != _speed(old.lssma_kmh if old else None):
+        yield event(44, V_LSSMA=lssma)
+    if old and (sounds := _sounds_started(old, new)):
+        playing = [*sounds, "S2"] if new.status is Status.WARNING else sounds
+        yield event(22, DMI_SOUND_STATUS=_bit_set("DMI_SOUND_STATUS", playing))
+
+
+def figures(outputs: Outputs) -> Figures:
+    """What the display shows of the monitoring, which depends on the mode (SUBSET-026 4.7.2)."""
+    shown = outputs.displayed
+    if not (shown and outputs.monitoring and outputs.status):
+        return NO_FIGURES
+    distance = outputs.target_distance_m if Figure.TARGET_DISTANCE in shown else None
+    return (
+        _CODES[outputs.monitoring],
+        _CODES[outputs.status],
+        _speed(outputs.permitted_kmh if Figure.PERMITTED in shown else None),
+        _speed(outputs.sbi_kmh if Figure.SBI in shown else None),
+        _speed(outputs.target_kmh if Figure.TARGET in shown else None),
+        NO_DISTANCE if distance is None else min(max(round(distance), 0), NO_DISTANCE - 1),
+        _speed(outputs.release_kmh if Figure.RELEASE in shown else None),
+    )
+
+
+def of_figures(values: Figures) -> Event:
+    return event(20, **dict(zip(_FIGURES, values, strict=True)))
+
+
+def _sounds_started(old: Outputs, new: Outputs) -> list[str]:
+    """ERA_ERTMS_015560 chapter 7, and Sinfo for what is put before the driver."""
+    sounds = []
+    to_target = new.monitoring not in (None, Monitoring.CSM)
+    if (
+        (to_target and old.monitoring is Monitoring.CSM and new.mode is not Mode.LS)
+        or new.request not in (None, old.request)
+        or (new.messages is not old.messages and set(new.messages).difference(old.messages))
+    ):
+        sounds.append("Sinfo")
+    if new.status is not old.status:
+        if new.status is Status.OVERSPEED and to_target:
+            sounds.append("S1")
+        if new.status is Status.WARNING:
+            sounds.append("S2")
+    return sounds
+
+
+def _speed(speed_kmh: float | None) -> int:
+    return NO_SPEED if speed_kmh is None else min(max(round(speed_kmh), 0), 600)
+
+
+def _bit_set(variable: str, shown: Iterable[str]) -> int:
+    names = BIT_NAMES[variable]
+    return sum(1 << names.index(name) for name in set(shown) if name in names)
