@@ -69,7 +69,7 @@ class _Chart:
         lines = {name: self._line(name) for name in _CURVES}
         for piece in lines["mrsp_kmh"]:
             area = [(piece[0][0], _BOTTOM), *piece, (piece[-1][0], _BOTTOM)]
-            yield svg.fill(svg.polyline(area), "#f1f5f9")
+            yield svg.fill(svg.polyline(area), style.SHADE)
         yield from self._axes()
         yield from self._mode_changes()
         for name, pen in _CURVES.items():

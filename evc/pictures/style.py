@@ -8,6 +8,7 @@ INK = "#1b2430"
 FAINT = "#66707c"
 GRID = "#e3e6ea"
 BAND = "#dfe6ee"
+SHADE = "#f1f5f9"  # under the MRSP
 
 
 class Pen(NamedTuple):
