@@ -50,6 +50,7 @@ class _InterfaceLine(Table, frozen=True, kw_only=True):
     special_brakes: frozenset[SpecialBrake] | UnsetType = UNSET
     integrity: Integrity | UnsetType | None = UNSET
     powered: bool | UnsetType = UNSET
+    service_brake_failed: bool | UnsetType = UNSET
 
 
 class _BaliseLine(Table, frozen=True, kw_only=True):
@@ -100,6 +101,10 @@ def read_inputs(lines: Iterable[bytes], source: str) -> Iterator[Inputs]:
     """Each line's cycle, as soon as the line is there. A bad line raises InputError."""
     last = Inputs(time_s=-1)
     for number, text in enumerate(lines, 1):
+        if len(text) > MAX_LINE_BYTES:
+            raise InputError(
+                f"{source}: line {number}: it is longer than {MAX_LINE_BYTES >> 20} MiB"
+            )
         if text := text.removeprefix(codecs.BOM_UTF8).strip():
             try:
                 last = _next_inputs(last, _parse(text))
@@ -135,8 +140,6 @@ def encode_outputs(outputs: Outputs) -> bytes:
 
 
 def _parse(text: bytes) -> _Line:
-    if len(text) > MAX_LINE_BYTES:
-        raise ValueError(f"the line is longer than {MAX_LINE_BYTES >> 20} MiB")
     try:
         return _decode_line(text)
     except msgspec.ValidationError:

@@ -148,8 +148,10 @@ def _select_packets(state: State, information: Information) -> None:
             information.packets.append(packet)
         elif information.buffered is None and (information.from_rbc or information.nominal is None):
             # A balise's packets for the other direction are for other trains, and not worth a word.
-            known = information.nominal is not None
-            reason = "it is for the other direction" if known else "no direction is known"
+            reason = "it is for the other direction"
+            if information.nominal is None:
+                lacking = "LRBG" if information.origin is None else "direction"
+                reason = f"its {lacking} is not known"
             state.events.append(f"{information.source}: {_name(packet)} rejected: {reason}")
 
 

@@ -147,6 +147,7 @@ class TrainInterface(Struct, frozen=True):
     special_brakes: frozenset[SpecialBrake] = frozenset()  # those that are active
     integrity: Integrity | None = None  # None: there is no such device
     powered: bool = True
+    service_brake_failed: bool = False  # the vehicle finds that it does not apply (3.14.1.2)
 
 
 class Balise(Struct, frozen=True):

@@ -81,12 +81,15 @@ class OnBoard:
 
         kind, status, emergency_brake, service_brake, cut_off, figures = self._monitor.report()
         monitoring = _MONITORING[kind]
+        service_brake = service_brake or self._service_brake
+        if service_brake and inputs.train_interface.service_brake_failed:
+            emergency_brake = True  # 3.14.1.2
         return Outputs(
             inputs.time_s,
             monitoring,
             monitoring and _STATUS[status],
             emergency_brake or self._emergency_brake,
-            service_brake or self._service_brake,
+            service_brake,
             cut_off,
             *figures,
             *self._steady,

@@ -1,5 +1,6 @@
 """Packets in metres and km/h, written out from chapter 7. Distances count from the group."""
 
+from evc.files import convert
 from evc.language import Record
 from evc.national_values import NationalValuesTable
 
@@ -28,7 +29,7 @@ def increments(rows):
 
 
 def national(**values):
-    return NationalValuesTable(**values).packet(COUNTRY)
+    return convert(values, NationalValuesTable).packet(COUNTRY)
 
 
 def section_timer(timer):

@@ -1,0 +1,163 @@
+"""Level transitions and the transition buffer (5.10, 4.8.5), and the mode profile (5.9, 5.19)."""
+
+import pytest
+
+from evc.language import Record
+from support import packets as p
+from support.bench import FIRST_GROUP, Bench, gamma
+
+G = FIRST_GROUP
+
+
+def on_the_line(*packets, train=None, **national):
+    return Bench(train).enter_fs(p.authority(3000), *p.track(), *packets, **national)
+
+
+def conditional(*levels):
+    return p.packet(46, levels=[p.level_row(level) for level in levels])
+
+
+def test_an_announced_transition_takes_place_when_the_estimated_front_passes_it():
+    bench = on_the_line(p.level_order(p.L0, at=500, acknowledge=100), location_accuracy_m=10)
+    assert "LE06" in bench.out.symbols
+    out = bench.drive(30, until=lambda out: out.request == "L0")
+    assert bench.crossed(G + 400, "max_safe_front_m")
+    assert "LE07" in out.symbols
+    bench.act("acknowledge")
+    out = bench.drive(30, until=lambda out: out.level == "L0")
+    assert bench.crossed(G + 500)
+    assert (out.mode, out.mrsp_kmh, out.request) == ("UN", 100, None)
+    assert not bench.drive(30, seconds=10).service_brake
+
+
+def test_the_train_is_braked_5_s_after_a_transition_that_is_not_acknowledged():
+    bench = on_the_line(p.level_order(p.L0, at=200, acknowledge=50))
+    border = bench.drive(30, until=lambda out: out.level == "L0").time_s
+    out = bench.drive(30, until=lambda out: out.service_brake)
+    assert out.time_s - border == pytest.approx(5.05, abs=0.051)
+    assert not bench.act("acknowledge").service_brake
+
+
+@pytest.mark.parametrize(
+    ("start", "target", "asked"),
+    [("L0", p.L1, None), ("LNTC", p.L1, "L1"), ("L1", p.L2, None), ("L0", p.LNTC, "LNTC")],
+)
+def test_which_transitions_are_acknowledged(start, target, asked):
+    bench = Bench().start(start)
+    assert bench.pass_group(p.level_order(target, at=100, acknowledge=100)).request == asked
+
+
+@pytest.mark.parametrize(("fitted", "level"), [([20], "LNTC"), ([], "L0")])
+def test_the_first_level_in_the_table_that_the_train_can_use_is_selected(fitted, level):
+    bench = on_the_line(train=gamma(national_systems=fitted))
+    assert bench.pass_group(p.level_order(p.LNTC, p.L0)).level == level
+
+
+def test_a_conditional_order_changes_the_level_only_if_it_is_not_listed():
+    bench = on_the_line()
+    assert bench.pass_group(conditional(p.L0, p.L1)).level == "L1"
+    assert bench.pass_group(conditional(p.L0)).level == "L0"
+
+
+def test_the_driver_chooses_only_among_the_levels_that_the_trackside_supports():
+    bench = on_the_line(conditional(p.L1, p.L0))
+    bench.stop()
+    assert bench.out.dialogue.levels == ("L1", "L0")
+    assert bench.act("level", "L2").level == "L1"
+    out = bench.act("level", "L0")
+    assert (out.level, out.mode) == ("L0", "UN")
+
+
+def test_an_authority_waits_in_the_buffer_for_the_announced_level():
+    bench = Bench().start("L0")
+    out = bench.pass_group(p.level_order(p.L1, at=200), p.authority(2000), *p.track())
+    assert (out.mode, out.eoa_m) == ("UN", None)
+    out = bench.drive(30, until=lambda out: out.level == "L1")
+    assert (out.mode, out.eoa_m) == ("FS", bench.at + 2000)
+
+
+def test_without_an_announcement_it_is_rejected():
+    bench = Bench().start("L0")
+    bench.pass_group(p.authority(2000), *p.track())
+    assert bench.said("not accepted in level L0")
+    assert bench.pass_group(p.level_order(p.L1)).mode == "TR"
+
+
+def test_the_buffer_holds_three_sets():
+    bench = Bench().start("L0")
+    bench.pass_group(p.level_order(p.L1, at=300), *p.track())
+    for _ in range(3):
+        bench.pass_group(p.authority(2000))
+    assert bench.drive(30, until=lambda out: out.level == "L1").mode == "TR"
+
+
+@pytest.mark.parametrize(("code", "level"), [(p.L2, "L2"), (p.L3, "L3")])
+def test_entering_a_radio_level(code, level):
+    bench = on_the_line(p.session_order(), p.level_order(code, at=500))
+    bench.open_session()
+    assert bench.message(3, p.authority(4000, radio=True), *p.track(120)).eoa_m == G + 3000
+    bench.take_sent()
+    out = bench.drive(30, until=lambda out: out.level == level)
+    assert (out.mode, out.eoa_m, out.mrsp_kmh) == ("FS", G + 4000, 120)
+    assert bench.latest(136).packets[0]["M_LEVEL"] == code
+
+
+def test_leaving_a_radio_level_is_reported_when_the_rear_has_left():
+    bench = Bench().enter_fs_by_radio(p.authority(3000, radio=True), *p.track())
+    bench.message(24, p.level_order(p.L0, at=300))
+    bench.drive(30, until=lambda out: out.level == "L0")
+    bench.act("acknowledge")
+    bench.take_sent()
+    bench.drive(30, until=lambda out: out.radio)
+    assert bench.crossed(G + 300 + 200, "min_safe_front_m")
+    bench.message(24, p.session_order(establish=False))
+    assert bench.take_sent() == [136, 156]
+
+
+def test_an_authority_by_balise_is_rejected_in_level_2():
+    bench = Bench().enter_fs_by_radio(p.authority(3000, radio=True), *p.track())
+    assert bench.pass_group(p.authority(500)).eoa_m == G + 3000
+
+
+def test_the_start_of_an_on_sight_area_is_a_stop_until_it_is_acknowledged():
+    bench = on_the_line(p.mode_profile((600, p.OS, 300), speed=25, acknowledge=200))
+    out = bench.drive(26, to=G + 450)
+    assert (out.target_kmh, out.release_kmh, out.request) == (0, None, None)
+    assert out.target_distance_m == pytest.approx(G + 600 - out.front_m)
+    assert bench.drive(24).request == "OS"  # 5.9.3.2: only below the speed of the mode
+    out = bench.act("acknowledge")
+    assert (out.mode, out.mrsp_kmh, out.monitoring) == ("OS", 25, "CSM")
+
+
+@pytest.mark.parametrize(("code", "mode"), [(p.OS, "OS"), (p.LS, "LS"), (p.SH, "SH")])
+def test_a_mode_that_is_entered_at_once_is_acknowledged_within_5_s(code, mode):
+    bench = on_the_line(p.mode_profile((0, code, 500)))
+    entered = bench.out.time_s
+    assert (bench.out.mode, bench.out.request) == (mode, mode)
+    out = bench.drive(20, until=lambda out: out.service_brake)
+    assert out.time_s - entered == pytest.approx(5.05, abs=0.051)
+    assert not bench.act("acknowledge").service_brake
+
+
+def test_a_new_authority_without_a_mode_profile_ends_it():
+    bench = on_the_line(p.mode_profile((0, p.OS, 500)))
+    assert bench.pass_group(p.authority(3000)).mode == "FS"
+
+
+def test_the_lssma_is_the_lowest_speed_within_the_authority():
+    area = p.mode_profile((0, p.LS, 3000))
+    bench = Bench().enter_fs(p.authority(3000, loa=80), *p.track(), area, p.tsr(500, 100, 60))
+    bench.act("acknowledge")
+    assert (bench.out.lssma_kmh, "LS01" in bench.out.symbols) == (60, True)
+    bench.drive(50, until=lambda out: out.lssma_kmh == 80)
+    assert bench.crossed(G + 600)
+
+
+def test_with_the_generic_marker_the_lssma_follows_its_toggle_orders():
+    marker = Record(NID_PACKET=181, Q_DIR=p.NOMINAL)
+    bench = on_the_line(p.mode_profile((0, p.LS, 3000)), marker)
+    assert bench.act("acknowledge").lssma_kmh is None
+    assert bench.pass_group(p.packet(180, Q_LSSMA=1, T_LSSMA=4)).lssma_kmh is None
+    assert bench.drive(30, seconds=3).lssma_kmh is None
+    assert bench.drive(30, seconds=1).lssma_kmh == 0
+    assert bench.pass_group(p.packet(180, Q_LSSMA=0)).lssma_kmh is None
