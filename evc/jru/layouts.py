@@ -112,4 +112,3 @@ RECORD_TYPES = {
     255: _type("Proprietary data", then=Content.OTHER),
 }
 # fmt: on
-SPARE_TYPE = _type("Spare type", then=Content.OTHER)

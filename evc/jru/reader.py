@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from evc.jru.layouts import HEADER, HEADER_BITS, RECORD_TYPES, SPARE_TYPE, Content, RecordType
+from evc.jru.layouts import HEADER, HEADER_BITS, RECORD_TYPES, Content, RecordType
 from evc.jru.variables import VARIABLES
 from evc.language import Record, TelegramSize
 from evc.language.layout import Field, Layout, Rows, When
@@ -37,7 +37,7 @@ class JuridicalRecord:
 
     @property
     def type(self) -> RecordType:
-        return RECORD_TYPES.get(self.nid, SPARE_TYPE)
+        return RECORD_TYPES[self.nid]
 
     def __getitem__(self, name: str) -> int:
         return (self.body if name in self.body else self.header)[name]
@@ -47,12 +47,14 @@ def read_records(data: bytes) -> Iterator[JuridicalRecord]:
     """Every whole record, and then RecordError if there is more."""
     offset = 0
     while left := len(data) - offset:
+        if data[offset] not in RECORD_TYPES:
+            if data.count(0, offset) == left:  # as a file system leaves it after a power cut
+                raise CutOffError(offset, f"the data ends in {left} zero bytes")
+            raise RecordError(offset, f"{data[offset]} is not a record type of SUBSET-027 v3.1.0")
         if left < _LENGTH_KNOWN:
             raise CutOffError(offset, "the data ends before the length of a record")
         length = int.from_bytes(data[offset + 1 : offset + _LENGTH_KNOWN]) >> 5
         if 8 * length < HEADER_BITS:
-            if data.count(0, offset) == left:  # as a file system leaves it after a power cut
-                raise CutOffError(offset, f"the data ends in {left} zero bytes")
             raise RecordError(offset, f"L_MESSAGE is {length}, which is less than the header")
         if length > left:
             raise CutOffError(offset, f"the data ends after {left} of a record's {length} bytes")
@@ -93,7 +95,7 @@ class _Bits:
 
 def _read(bits: _Bits) -> JuridicalRecord:
     header = Record(**bits.values(HEADER))
-    kind = RECORD_TYPES.get(header["NID_MESSAGE"], SPARE_TYPE)
+    kind = RECORD_TYPES[header["NID_MESSAGE"]]
     body = Record(**bits.values(kind.layout))
     if kind.content is Content.NOTHING and bits.left >= 8:
         cause = f"a record of type {header['NID_MESSAGE']} has {bits.left // 8} bytes too many"

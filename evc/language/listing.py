@@ -22,16 +22,16 @@ def describe(frame: Telegram | Message, version: int = VERSION_2_0) -> list[str]
     else:
         parts, to_track = telegram_items(frame, strict=False), False
         title = "Loop message" if header["Q_MEDIA"] else "Balise telegram"
-    lines = [title, *_variables(parts[0])]
+    lines = [title, *variable_lines(parts[0])]
     for part in parts[1:]:
         nid = part[0].raw
         text = "".join(chr(item.raw) for item in part if item.key == "X_TEXT")
         title = f"Packet {nid}: {packet_name(nid, to_track=to_track)}"
-        lines += (f"{title} {text!r}" if text else title, *_variables(part))
+        lines += (f"{title} {text!r}" if text else title, *variable_lines(part))
     return lines
 
 
-def _variables(items: Sequence[Item]) -> Iterator[str]:
+def variable_lines(items: Sequence[Item]) -> Iterator[str]:
     q_scale = 1
     for variable, key, raw, depth in items:
         if key == "Q_SCALE":
