@@ -1,1 +1,1 @@
-"""Lines, SPI chips and a serial link, each over a small interface that can be emulated."""
+"""Lines, SPI chips and a serial link, each real or emulated behind a small interface."""

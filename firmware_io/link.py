@@ -14,7 +14,7 @@ from firmware_io.stream import Stream
 KEEP_ALIVE_S = 0.05
 TRAVEL_INTERVAL_S = 0.01  # a sixth of the line at 115200 baud
 
-_KEEP_ALIVE, _TELEGRAM, _TRAVEL = 1, 2, 3
+_KEEP_ALIVE, _TELEGRAM, _TRAVEL, _START = 1, 2, 3, 4
 _MILLIMETRES = struct.Struct(">q")
 
 
@@ -31,9 +31,11 @@ class Trouble(NamedTuple):
 class _End:
     """Numbers the frames that it sends, and passes on those that arrive in order, once each."""
 
-    def __init__(self, stream: Stream, timeout_s: float) -> None:
+    def __init__(self, stream: Stream, timeout_s: float, wait_s: float = 0.0) -> None:
+        """The first frame may take `wait_s`, if that is longer than `timeout_s`."""
         self._stream = stream
         self._timeout_s = timeout_s
+        self._patience_s = max(timeout_s, wait_s)
         self._decoder = Decoder()
         self._next_out = 0
         self._next_in: int | None = None
@@ -62,16 +64,20 @@ class _End:
             frames = [frame for frame in self._decoder.feed(data) if self._is_new(frame)]
             if noise := self._decoder.discarded_bytes - discarded:
                 self._report(f"{noise} bytes were not a valid frame", data_lost=False)
-        if frames or self._heard_at is None:
+        if frames:
+            self._heard_at, self._patience_s = now, self._timeout_s
+        elif self._heard_at is None:
             self._heard_at = now
-        elif now - self._heard_at > self._timeout_s:
-            self._report(f"silent for more than {self._timeout_s:g} s", data_lost=True)
+        elif now - self._heard_at > self._patience_s:
+            self._report(f"silent for more than {self._patience_s:g} s", data_lost=True)
             # Reported once. A far end that has restarted may come back with any number.
             self._heard_at, self._next_in = math.inf, None
         return frames
 
     def _is_new(self, frame: Frame) -> bool:
-        expected = frame.sequence if self._next_in is None else self._next_in
+        expected = self._next_in
+        if expected is None or frame.kind == _START:
+            expected = frame.sequence
         ahead = (frame.sequence - expected) % SEQUENCE_RANGE
         if ahead >= SEQUENCE_RANGE // 2:
             self._report(f"frame {frame.sequence} came again or too late", data_lost=False)
@@ -90,10 +96,14 @@ class _End:
 
 
 class ReaderLink(_End):
+    _started = False
+    echoed = False  # its own frames have come back, as through a jumper from TXD to RXD
+
     def send_travel(self, now: float, travel_m: float) -> None:
         """Call it in every cycle: it is also this end's keep-alive."""
         if now - self._sent_at >= TRAVEL_INTERVAL_S:
-            self._send(now, _TRAVEL, _pack(travel_m))
+            self._started = self._started or self.connected
+            self._send(now, _TRAVEL if self._started else _START, _pack(travel_m))
 
     def poll(self, now: float) -> list[Passage]:
         passages = []
@@ -101,22 +111,28 @@ class ReaderLink(_End):
             if frame.kind == _TELEGRAM and len(frame.payload) >= _MILLIMETRES.size:
                 passages.append(Passage(_unpack(frame.payload), frame.payload[_MILLIMETRES.size :]))
             elif frame.kind != _KEEP_ALIVE:
+                self.echoed |= frame.kind in (_START, _TRAVEL)
                 self._refuse(frame)
         return passages
 
 
 class TransponderLink(_End):
+    starts = 0  # how often a reader has begun a run
+    _starting = False
+
     def send_passage(self, now: float, passage: Passage) -> None:
         self._send(now, _TELEGRAM, _pack(passage.at_m) + passage.telegram)
 
-    def poll(self, now: float) -> float | None:
+    def poll(self, now: float, *, keep_alive: bool = True) -> float | None:
         """Keeps the link alive, and gives the wheel's travel if the reader has sent it anew."""
-        if now - self._sent_at >= KEEP_ALIVE_S:
+        if keep_alive and now - self._sent_at >= KEEP_ALIVE_S:
             self._send(now, _KEEP_ALIVE)
         travel_m = None
         for frame in self._receive(now):
-            if frame.kind == _TRAVEL and len(frame.payload) == _MILLIMETRES.size:
+            if frame.kind in (_TRAVEL, _START) and len(frame.payload) == _MILLIMETRES.size:
                 travel_m = _unpack(frame.payload)
+                self.starts += frame.kind == _START and not self._starting
+                self._starting = frame.kind == _START
             else:
                 self._refuse(frame)
         return travel_m

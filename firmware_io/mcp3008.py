@@ -1,5 +1,6 @@
 """The MCP3008 analogue-to-digital converter."""
 
+from firmware_io.errors import DeviceError
 from firmware_io.spi import SpiDevice
 
 CHANNELS = 8
@@ -18,4 +19,7 @@ class Mcp3008:
         if not 0 <= channel < CHANNELS:
             raise ValueError(f"the MCP3008 has no channel {channel}")
         reply = self._spi.transfer(bytes((_START, (_SINGLE_ENDED | channel) << 4, 0)))
-        return int.from_bytes(reply) % STEPS / STEPS
+        code = int.from_bytes(reply) % (2 * STEPS)
+        if code >= STEPS:  # the chip sends a 0 before its ten bits
+            raise DeviceError("the MCP3008 does not answer; check its supply, DOUT and chip select")
+        return code / STEPS

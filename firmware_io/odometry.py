@@ -5,6 +5,8 @@ from collections import deque
 from collections.abc import Callable
 from typing import NamedTuple
 
+from firmware_io.errors import DeviceError
+
 _SHORTEST_SPEED_WINDOW_S = 0.075
 _ACCELERATION_NOISE_MS2 = 0.01  # the most that whole counts may add
 _SHORTEST_ACCELERATION_WINDOW_S = 0.3
@@ -67,9 +69,7 @@ class Odometry:
     def __init__(self, wheel: Wheel) -> None:
         self._wheel = wheel
         step = wheel.metres_per_count
-        # This window balances the error from whole counts against the error from lag.
-        best = math.sqrt(2 * step / wheel.max_acceleration_ms2)
-        self._recent = _Delay(max(_SHORTEST_SPEED_WINDOW_S, best))
+        self._recent = _Delay(_speed_window_s(wheel))
         span = max(_SHORTEST_ACCELERATION_WINDOW_S, math.sqrt(2 * step / _ACCELERATION_NOISE_MS2))
         self._middle, self._oldest = _Delay(span), _Delay(span)
         self._count = 0
@@ -111,3 +111,36 @@ class Odometry:
         late = (newest.counts - middle.counts) / (newest.time_s - middle.time_s)
         early = (middle.counts - oldest.counts) / (middle.time_s - oldest.time_s)
         return 2 * (late - early) * self._wheel.metres_per_count / (newest.time_s - oldest.time_s)
+
+
+class JumpCheck:
+    """Refuses a speed that the wheel cannot have reached from the one it had a moment ago.
+
+    A count that jumps shows at once, and one that freezes at speed within the speed's window.
+    """
+
+    def __init__(self, wheel: Wheel, margin_ms: float) -> None:
+        self._max_acceleration = wheel.max_acceleration_ms2
+        self._margin = margin_ms
+        self._span_s = _speed_window_s(wheel)
+        self._recent: deque[tuple[float, Motion]] = deque()
+
+    def check(self, time_s: float, motion: Motion) -> None:
+        recent = self._recent
+        while len(recent) > 1 and time_s - recent[1][0] >= self._span_s:
+            recent.popleft()
+        if recent:
+            then_s, then = recent[0]
+            reach = self._max_acceleration * (time_s - then_s) + self._margin
+            if abs(motion.speed - then.speed) > reach + then.speed_error + motion.speed_error:
+                raise DeviceError(
+                    f"the speed jumped from {then.speed * 3.6:.0f} to {motion.speed * 3.6:.0f} km/h"
+                    f" in {time_s - then_s:.2f} s"
+                )
+        recent.append((time_s, motion))
+
+
+def _speed_window_s(wheel: Wheel) -> float:
+    """Balances the error from whole counts against the error from lag."""
+    best = math.sqrt(2 * wheel.metres_per_count / wheel.max_acceleration_ms2)
+    return max(_SHORTEST_SPEED_WINDOW_S, best)

@@ -1,5 +1,6 @@
 """Byte streams that never block, and a serial port as one."""
 
+import errno
 import os
 from typing import Protocol
 
@@ -8,6 +9,11 @@ import serial
 from firmware_io.errors import DeviceError
 
 _READ_BYTES = 4096
+_REMEDIES = {
+    errno.ENOENT: "plug the adapter in, or set `enable_uart=1` in /boot/firmware/config.txt",
+    errno.EACCES: "add this user to the group `dialout`, and turn the serial console off",
+    errno.EAGAIN: "another program has the port; stop it",
+}
 
 
 class Stream(Protocol):
@@ -38,7 +44,10 @@ class SerialStream:
         try:
             self._port = serial.Serial(device, baud, timeout=0, exclusive=True)
         except (serial.SerialException, ValueError) as error:
-            raise DeviceError(f"{device}: {error}") from None
+            number = getattr(error, "errno", None) or 0
+            cause = os.strerror(number) if number else error
+            remedy = _REMEDIES.get(number, f"name a serial port that can run at {baud} baud")
+            raise DeviceError(f"{device}: {cause}; {remedy}") from None
 
     def read(self) -> bytes:
         try:

@@ -55,6 +55,9 @@ class EventLog:
 
 
 def _events(before: Cycle | None, cycle: Cycle) -> Iterator[str]:
+    if cycle.is_closing:
+        yield from (*cycle.notices, f"{cycle.inputs.fault}; the brakes are applied")
+        return
     for action in cycle.inputs.driver:
         value = "" if action.value is None else f" {action.value}"
         yield f"driver: {action.action.replace('_', ' ')}{value}"

@@ -23,6 +23,8 @@ class Tally:
 
     def __call__(self, cycle: Cycle) -> None:
         inputs, outputs, _ = cycle
+        if inputs.fault and cycle.is_closing:
+            return
         self.distance_m = inputs.odometer.distance_m
         self.top_speed_kmh = max(self.top_speed_kmh, outputs.speed_kmh)
         self.balises += len(inputs.balises)

@@ -1,16 +1,11 @@
-"""The pins, chips and cable between the on-board and the world."""
-
-import math
+"""Joins the world to the far side of a rig's ports. Where a port is real, so is its far side."""
 
 from evc.onboard.ports import Outputs
 from evc.rig.vehicle import Commands
 from evc.rig.world import World
 from evc.runtime.clock import Clock
-from evc.runtime.inputs import Devices
-from evc.runtime.rig_file import Pin, RigFile
-from firmware_io.emulated.chips import EmulatedLs7366r, EmulatedMcp3008
-from firmware_io.emulated.gpio import EmulatedGpio
-from firmware_io.emulated.wires import memory_cable, pty_cable
+from evc.runtime.devices import RigPorts
+from evc.runtime.rig_file import RigFile
 from firmware_io.link import TransponderLink
 
 
@@ -20,52 +15,41 @@ class Wiring:
     def __init__(self, world: World, rig: RigFile, clock: Clock) -> None:
         self._world = world
         self._rig = rig
-        self._clock = clock
-        self._metres_per_edge = rig.odometer.wheel.metres_per_count
-        self.gpio = EmulatedGpio(clock.now)
-        self._adc = EmulatedMcp3008()
-        self._cable = pty_cable(rig.link.baud) if clock.is_real else memory_cable()
-        self._link = TransponderLink(self._cable[1], rig.link.timeout_ms / 1000)
-        counter = EmulatedLs7366r(self._encoder_edges)
-        self.devices = Devices(
-            self.gpio, counter, self._adc, self._cable[0], world.take_actions, world.radio
-        )
-        for contact in (rig.inputs.cab, rig.inputs.forward):
-            if contact:
-                self.gpio.apply(contact.pin, not contact.active_low)
+        self._real_wheel = rig.odometer.is_real
+        self._start_m = world.vehicle.front_m
+        self.ports = RigPorts(rig, clock, lambda: world.travel_m(clock.now()))
+        self.devices = self.ports.open(world.take_actions, world.radio)
+        self.gpio = self.ports.emulated_gpio
+        far_end = self.ports.far_end
+        self._link = TransponderLink(far_end, rig.link.timeout_ms / 1000) if far_end else None
+        for contact in (rig.inputs.cab, rig.inputs.forward, rig.inputs.integrity):
+            self.ports.set_contact(contact, True)
 
-    def step(self, now: float, display: Outputs | None) -> None:
-        """`display` is the last cycle's outputs, or None while the on-board starts up."""
-        world = self._world
-        world.step(now, self._commands(), display)
-        self._feed_pressure_sensors()
-        self._link.poll(now)
-        self._link.take_troubles()  # the reader's frames are not needed: the wheel is in sight
-        world.transponder.follow(self._link, now, world.travel_m(now))
+    def step(self, now: float, display: Outputs | None, travel_m: float = 0.0) -> None:
+        """`display` is the last cycle's outputs, or None while the on-board starts up.
+
+        `travel_m` is what the odometer last read. It moves the train if the wheel is real.
+        """
+        world, ports, pins = self._world, self.ports, self._rig.commands
+        commands = Commands(
+            not ports.is_on(pins.emergency_brake),
+            not ports.is_on(pins.service_brake),
+            not ports.is_on(pins.traction_cut_off),
+        )
+        if self._real_wheel:
+            world.vehicle.front_m, world.vehicle.speed = self._start_m + travel_m, 0.0
+        world.step(now, commands, display)
+        ports.set_pressures(world.vehicle.brake_pipe_kpa, world.vehicle.brake_cylinder_kpa)
+        if link := self._link:
+            link.poll(now)
+            link.take_troubles()  # the reader's frames are not needed: the wheel is in sight
+            travel_m = travel_m if self._real_wheel else world.travel_m(now)
+            world.transponder.follow(link, now, travel_m)
+
+    @property
+    def ending(self) -> str | None:
+        """Whoever turns a real wheel decides when the run is over."""
+        return None if self._real_wheel else self._world.ending
 
     def close(self) -> None:
-        for end in self._cable:
-            end.close()
-
-    def is_on(self, line: Pin) -> bool:
-        return self.gpio.driven(line.pin) is (not line.active_low)
-
-    def _commands(self) -> Commands:
-        pins = self._rig.commands
-        return Commands(
-            not self.is_on(pins.emergency_brake),
-            not self.is_on(pins.service_brake),
-            not self.is_on(pins.traction_cut_off),
-        )
-
-    def _encoder_edges(self) -> int:
-        return math.floor(self._world.travel_m(self._clock.now()) / self._metres_per_edge)
-
-    def _feed_pressure_sensors(self) -> None:
-        sensors, vehicle = self._rig.pressure, self._world.vehicle
-        for channel, kpa in (
-            (sensors.brake_pipe_channel, vehicle.brake_pipe_kpa),
-            (sensors.brake_cylinder_channel, vehicle.brake_cylinder_kpa),
-        ):
-            if channel is not None:
-                self._adc.inputs[channel] = kpa / sensors.full_scale_kpa
+        self.ports.close()

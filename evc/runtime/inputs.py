@@ -9,23 +9,25 @@ from evc.onboard.ports import (
     Direction,
     DriverAction,
     Inputs,
+    Integrity,
     Odometer,
     TrainInterface,
 )
 from evc.runtime.clock import Clock
 from evc.runtime.radio import NoCoverage, RadioPort
 from evc.runtime.rig_file import Pin, RigFile
-from evc.units import to_kmh
+from evc.units import from_kmh, to_kmh
 from firmware_io.errors import DeviceError
 from firmware_io.gpio import Gpio, InputLine
 from firmware_io.link import ReaderLink
 from firmware_io.ls7366r import Ls7366r
 from firmware_io.mcp3008 import Mcp3008
-from firmware_io.odometry import Odometry, take_sample
+from firmware_io.odometry import JumpCheck, Odometry, take_sample
 from firmware_io.spi import SpiDevice
 from firmware_io.stream import Stream
 
 _ACKNOWLEDGE = DriverAction(Action.ACKNOWLEDGE)
+_INTEGRITY = {True: Integrity.CONFIRMED, False: Integrity.LOST}
 
 
 class Devices(NamedTuple):
@@ -53,23 +55,30 @@ class InputPorts:
         self._cab = claim(rig.inputs.cab)
         self._forward, self._reverse = claim(rig.inputs.forward), claim(rig.inputs.reverse)
         self._button = claim(rig.inputs.acknowledge)
+        self._intact = claim(rig.inputs.integrity)
         self._pressed = True  # a button that is stuck from power-on acknowledges nothing
         self._driver_actions = devices.driver_actions
         self._radio = devices.radio
-        self._counter = Ls7366r(devices.counter)
+        try:
+            self._counter = Ls7366r(devices.counter, reverse=rig.odometer.reversed)
+        except DeviceError as error:
+            raise DeviceError(f"odometer: {error}") from None
+        self._jumps = JumpCheck(rig.odometer.wheel, from_kmh(rig.odometer.jump_kmh))
+        self._wheel_lost = False
         self._odometry = Odometry(rig.odometer.wheel)
         self._odometer: Odometer | None = None
         self._adc = Mcp3008(devices.adc)
         self._pressure = rig.pressure
-        self._link = ReaderLink(devices.serial, rig.link.timeout_ms / 1000)
+        self._link = ReaderLink(devices.serial, rig.link.timeout_ms / 1000, rig.link.wait_s)
         self._balises: list[Balise] = []
-        self._notices: list[str] = []
+        self.notices: list[str] = []
         self.fault: str | None = None  # the first one, for good
 
     def read(self, now: float) -> Inputs | None:
         """None during start-up: until the odometer has a speed and the transponder is heard."""
-        try:
+        if not self._wheel_lost:
             self._read_odometer()
+        try:
             self._read_link(now)
             if not self.fault and (self._odometer is None or not self._link.connected):
                 return None
@@ -89,22 +98,34 @@ class InputPorts:
 
     def take_notices(self) -> tuple[str, ...]:
         """Trouble that cost no data, since the last call."""
-        notices = tuple(self._notices)
-        self._notices.clear()
+        if not self.notices:
+            return ()
+        notices = tuple(self.notices)
+        self.notices.clear()
         return notices
 
     def _read_odometer(self) -> None:
-        motion = self._odometry.update(take_sample(self._counter.count, self._clock.now))
-        if motion is not None:
-            self._odometer = Odometer(
-                motion.distance,
-                to_kmh(abs(motion.speed)),
-                -motion.acceleration if motion.speed < 0 else motion.acceleration,
-                motion.distance_error,
-                to_kmh(motion.speed_error),
-            )
-        elif self._odometer is not None:
-            self.fail("the odometer could not be read in time")
+        """After a fault the last plausible reading stands."""
+        try:
+            sample = take_sample(self._counter.count, self._clock.now)
+            self._counter.confirm()
+            motion = self._odometry.update(sample)
+            if motion is None:
+                if self._odometer is None:
+                    return
+                raise DeviceError("the counter could not be read in time")
+            self._jumps.check(sample.time_s, motion)
+        except DeviceError as error:
+            self._wheel_lost = True
+            self.fail(f"odometer: {error}")
+            return
+        self._odometer = Odometer(
+            motion.distance,
+            to_kmh(abs(motion.speed)),
+            -motion.acceleration if motion.speed < 0 else motion.acceleration,
+            motion.distance_error,
+            to_kmh(motion.speed_error),
+        )
 
     def _read_link(self, now: float) -> None:
         self._link.send_travel(now, self._odometer.distance_m if self._odometer else 0.0)
@@ -112,7 +133,7 @@ class InputPorts:
             self._balises.append(Balise(at_m, shaped_bits=telegram or None))
         for text, data_lost in self._link.take_troubles():
             # A lost frame may have held a whole group that linking does not announce.
-            (self.fail if data_lost else self._notices.append)(f"transponder link: {text}")
+            (self.fail if data_lost else self.notices.append)(f"transponder link: {text}")
 
     def _train_interface(self, now: float) -> TrainInterface:
         return TrainInterface(
@@ -120,6 +141,7 @@ class InputPorts:
             self._direction(now),
             self._kpa(self._pressure.brake_pipe_channel),
             self._kpa(self._pressure.brake_cylinder_channel),
+            integrity=_INTEGRITY[self._intact.poll(now)] if self._intact else None,
         )
 
     def _direction(self, now: float) -> Direction | None:

@@ -12,7 +12,7 @@ class Outbox(Generic[_T]):
     """Hands `consume` what has gathered, every `interval_s`. Putting an item wakes no thread.
 
     A full outbox refuses the item, unless it is `patient`: on a virtual clock the cycle can wait.
-    What `consume` raises is raised again by the next `put`, or else by `close`.
+    What `consume` raises is raised again by every later `put`, and by `close`.
     """
 
     def __init__(
@@ -39,19 +39,22 @@ class Outbox(Generic[_T]):
     def put(self, item: _T) -> bool:
         if len(self._items) >= self._capacity and self._patient:
             self._drain()
-        self._raise_error()
-        if len(self._items) >= self._capacity:
+        accepted = len(self._items) < self._capacity
+        if accepted:
+            self._items.append(item)
+        else:
             self.refused += 1
-            return False
-        self._items.append(item)
-        return True
+        if self._error:
+            raise self._error
+        return accepted
 
     def close(self) -> None:
         """Waits until everything that was accepted is consumed."""
         self._closing.set()
         self._thread.join()
         self._drain()
-        self._raise_error()
+        if self._error:
+            raise self._error
 
     def _serve(self) -> None:
         while not self._closing.wait(self._interval_s):
@@ -64,8 +67,3 @@ class Outbox(Generic[_T]):
                     self._consume(batch)
                 except Exception as error:
                     self._error = self._error or error
-
-    def _raise_error(self) -> None:
-        if self._error:
-            error, self._error = self._error, None
-            raise error

@@ -1,10 +1,16 @@
-"""The on-board's outputs as lines: brakes, traction cut-off and lamps."""
+"""The on-board's outputs as lines: brakes, traction cut-off, heartbeat, lamps and buzzer."""
 
+import math
 from contextlib import ExitStack
 
-from evc.onboard.ports import Outputs, Status
+from evc.onboard.ports import Mode, Outputs, Request, Status
 from evc.runtime.rig_file import Pin, RigFile
 from firmware_io.gpio import Gpio, OutputLine
+from firmware_io.hardware.gpio import PiGpio
+
+BEEP_S = 0.3
+
+_SLACK_S = 1e-6  # so that rounding does not put an edge off by a cycle
 
 
 class OutputLines:
@@ -18,21 +24,51 @@ class OutputLines:
             self._closers.callback(output.close)
             return output
 
-        self._emergency_release = claim(rig.commands.emergency_brake)
-        self._service_release = claim(rig.commands.service_brake)
-        self._traction_permit = claim(rig.commands.traction_cut_off)
-        self._lamps = [
-            (status, claim(line)) for status in Status if (line := getattr(rig.lamps, status))
-        ]
+        commands, lamps = rig.commands, rig.lamps
+        self._emergency_release = claim(commands.emergency_brake)
+        self._service_release = claim(commands.service_brake)
+        self._traction_permit = claim(commands.traction_cut_off)
+        self._heartbeat = claim(commands.heartbeat) if commands.heartbeat else None
+        self._lamps = [(each, claim(line)) for each in Status if (line := getattr(lamps, each))]
+        self._crossing = claim(lamps.level_crossing) if lamps.level_crossing else None
+        self._buzzer = claim(lamps.buzzer) if lamps.buzzer else None
+        self._beat_s = commands.heartbeat_ms / 1000 - _SLACK_S
+        self._beat, self._beat_at = False, -math.inf
+        self._status: Status | None = None
+        self._request: Request | None = None
+        self._beep_until = -math.inf
 
-    def write(self, outputs: Outputs) -> None:
+    def write(self, now: float, outputs: Outputs) -> None:
         self._emergency_release.set(not outputs.emergency_brake)
         self._service_release.set(not outputs.service_brake)
         self._traction_permit.set(not outputs.traction_cut_off)
-        for status, lamp in self._lamps:
-            lamp.set(outputs.status is status)
+        if self._heartbeat and now - self._beat_at >= self._beat_s:
+            self._beat, self._beat_at = not self._beat and outputs.mode is not Mode.SF, now
+            self._heartbeat.set(self._beat)
+        if outputs.status is not self._status or outputs.request is not self._request:
+            self._announce(now, outputs.status, outputs.request)
+        if self._crossing:
+            self._crossing.set("LX01" in outputs.symbols)
+        if self._buzzer:
+            self._buzzer.set(outputs.status is Status.WARNING or now < self._beep_until)
 
     def close(self) -> None:
         """Drops the emergency brake's line first, and every other even if one fails."""
         with self._closers:
             self._emergency_release.close()
+
+    def _announce(self, now: float, status: Status | None, request: Request | None) -> None:
+        for each, lamp in self._lamps:
+            lamp.set(status is each)
+        too_fast = status is Status.OVERSPEED and self._status in (Status.NORMAL, Status.INDICATION)
+        if too_fast or request not in (None, self._request):
+            self._beep_until = now + BEEP_S - _SLACK_S
+        self._status, self._request = status, request
+
+
+def drop_lines(gpio: PiGpio, rig: RigFile) -> None:
+    """Turns the real outputs off, in the same order and as doggedly as `OutputLines.close`."""
+    with ExitStack() as each_in_turn:
+        for wire in reversed(list(rig.wires())):
+            if wire.is_real and wire.is_output:
+                each_in_turn.callback(gpio.drive, wire.line.pin, wire.line.active_low)

@@ -1,33 +1,44 @@
 """Writes something of every cycle to files, off the cycle."""
 
+import os
+import stat
+import time
 from collections.abc import Callable, Sequence
-from contextlib import ExitStack
-from io import FileIO
+from contextlib import ExitStack, closing, suppress
 from pathlib import Path
 from typing import NamedTuple
 
 from evc.errors import InputError, RunError
+from evc.runtime.archive import Archive
 from evc.runtime.controller import Cycle
 from evc.runtime.outbox import Outbox
 
 _BACKLOG_CYCLES = 10_000
+_SYNC_S = 1.0
 
 
 class Recording(NamedTuple):
     path: Path
     encode: Callable[[Cycle], bytes]
+    archive: Archive | None = None  # which gives the path of each further part
 
 
 class Recorder:
-    """A watcher. It never leaves a gap: a cycle that cannot be written ends the run."""
+    """A watcher. It never leaves a gap: a cycle that cannot be written ends the run.
+
+    The file that failed then ends with a whole cycle, and the others go on to record the cause.
+    """
 
     def __init__(self, recordings: Sequence[Recording], *, overwrite: bool, patient: bool) -> None:
-        _require_free([recording.path for recording in recordings], overwrite)
+        require_free([recording.path for recording in recordings], overwrite)
+        self._patient = patient
+        self._synced_at = time.monotonic()
+        self._behind: RunError | None = None
         with ExitStack() as closers:
-            self._files = [(closers.enter_context(_open(each.path)), each) for each in recordings]
-            for file, (path, _) in self._files:  # only now, when none can be refused
-                if overwrite and path.is_file():
-                    file.truncate(0)
+            self._files = [closers.enter_context(closing(_File(each))) for each in recordings]
+            if overwrite:  # only now, when none can be refused
+                for file in self._files:
+                    file.cut_at(0)
             self._outbox = Outbox(
                 "recorder", self._write, capacity=_BACKLOG_CYCLES, patient=patient
             )
@@ -35,23 +46,73 @@ class Recorder:
             self._closers = closers.pop_all()
 
     def __call__(self, cycle: Cycle) -> None:
-        if not self._outbox.put(cycle):
-            raise RunError(f"the recording has fallen {_BACKLOG_CYCLES} cycles behind")
+        if self._behind or not self._outbox.put(cycle):
+            self._behind = RunError(f"the recording has fallen {_BACKLOG_CYCLES} cycles behind")
+            raise self._behind
 
     def close(self) -> None:
         self._closers.close()
 
     def _write(self, cycles: list[Cycle]) -> None:
-        for file, (path, encode) in self._files:
-            data = memoryview(b"".join(map(encode, cycles)))
-            try:
-                while data:
-                    data = data[file.write(data) :]
-            except OSError as error:
-                raise RunError(f"{path}: {error.strerror}") from None
+        for file in self._files:
+            file.write(cycles)
+        if not self._patient and time.monotonic() - self._synced_at >= _SYNC_S:
+            for file in self._files:  # a rig is often turned off at its plug
+                file.sync()
+            self._synced_at = time.monotonic()
+        for file in self._files:
+            if file.failure:
+                raise RunError(file.failure)
 
 
-def _require_free(paths: Sequence[Path], overwrite: bool) -> None:
+class _File:
+    def __init__(self, recording: Recording) -> None:
+        self._path, self._encode, self._archive = recording
+        self.failure: str | None = None
+        self._size = 0
+        try:
+            self._file = self._path.open("ab", buffering=0)
+        except OSError as error:
+            raise InputError(f"{self._path}: {error.strerror}") from None
+
+    def write(self, cycles: list[Cycle]) -> None:
+        if self.failure:
+            return
+        data = b"".join(map(self._encode, cycles))
+        try:
+            if self._archive and data and self._size >= self._archive.part_bytes:
+                self.close()
+                self._path, self._size = self._archive.next_part(self._path), 0
+                self._file = self._path.open("xb", buffering=0)
+            left = memoryview(data)
+            while left:
+                left = left[self._file.write(left) :]
+            self._size += len(data)
+        except OSError as error:
+            self.failure = f"{self._path}: {error.strerror}"
+            with suppress(OSError):
+                self.cut_at(self._size)
+
+    def cut_at(self, size: int) -> None:
+        if self._is_regular():
+            self._file.truncate(size)
+
+    def sync(self) -> None:
+        try:
+            if self._is_regular():
+                os.fsync(self._file.fileno())
+        except OSError as error:
+            self.failure = self.failure or f"{self._path}: {error.strerror}"
+
+    def close(self) -> None:
+        self._file.close()
+
+    def _is_regular(self) -> bool:
+        return not self._file.closed and stat.S_ISREG(os.fstat(self._file.fileno()).st_mode)
+
+
+def require_free(paths: Sequence[Path], overwrite: bool) -> None:
+    """Refuses a file that is named twice, or that holds something and may not be overwritten."""
     places = [path.absolute().resolve() for path in paths]
     for path, place in zip(paths, places, strict=True):
         if places.count(place) > 1:
@@ -62,10 +123,3 @@ def _require_free(paths: Sequence[Path], overwrite: bool) -> None:
             raise InputError(f"{path}: {error.strerror}") from None
         if taken and not overwrite:
             raise InputError(f"{path}: the file exists; name another, or give --overwrite")
-
-
-def _open(path: Path) -> FileIO:
-    try:
-        return path.open("ab", buffering=0)
-    except OSError as error:
-        raise InputError(f"{path}: {error.strerror}") from None

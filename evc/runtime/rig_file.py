@@ -1,21 +1,27 @@
 """The rig file: the cycle's period, and how the on-board is wired to its devices."""
 
 import math
+from collections.abc import Iterator
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, NamedTuple
 
 from msgspec import Meta
 from msgspec.structs import asdict
 
-from evc.files import Table, load
+from evc.files import Choice, Table, load
 from evc.runtime.scheduler import DEFAULT_PERIOD_MS, MAX_PERIOD_MS, MIN_PERIOD_MS
+from firmware_io.header import PULLED_UP_AT_BOOT, SPI_BUSES, UART
 from firmware_io.ls7366r import COUNTS_PER_PULSE
 from firmware_io.mcp3008 import CHANNELS
 from firmware_io.odometry import Wheel
 
 Channel = Annotated[int, Meta(ge=0, lt=CHANNELS)]
+ChipSelect = Annotated[int, Meta(ge=0, le=2)]
 
-_BUS_PINS = dict.fromkeys(range(7, 12), "SPI") | dict.fromkeys((14, 15), "the UART")
+
+class Backend(Choice):
+    EMULATED = "emulated"
+    HARDWARE = "hardware"
 
 
 class Pin(Table, frozen=True, kw_only=True):
@@ -26,43 +32,69 @@ class Pin(Table, frozen=True, kw_only=True):
 class CycleTable(Table, frozen=True, kw_only=True):
     period_ms: Annotated[float, Meta(ge=MIN_PERIOD_MS, le=MAX_PERIOD_MS)] = DEFAULT_PERIOD_MS
     stall_limit_ms: Annotated[float, Meta(ge=2 * MAX_PERIOD_MS, le=10_000)] = 1000
+    overrun_limit: Annotated[int, Meta(ge=0, le=1_000_000)] = 50  # in a row
 
 
-class CommandPins(Table, frozen=True, kw_only=True):
-    """Each is energised while its command is not given."""
+class RealTimeTable(Table, frozen=True, kw_only=True):
+    enabled: bool = False
+    priority: Annotated[int, Meta(ge=1, le=99)] = 40  # the kernel's interrupt threads have 50
+    cpu: Annotated[int, Meta(ge=0, le=1023)] | None = None  # the last one
+
+
+class Port(Table, frozen=True, kw_only=True):
+    backend: Backend = Backend.EMULATED
+
+    @property
+    def is_real(self) -> bool:
+        return self.backend is Backend.HARDWARE
+
+
+class CommandPins(Port, frozen=True, kw_only=True):
+    """The first three are energised while their command is not given."""
 
     emergency_brake: Pin
     service_brake: Pin
     traction_cut_off: Pin
+    heartbeat: Pin | None = None
+    heartbeat_ms: Annotated[float, Meta(ge=1, le=1000)] = 200  # from edge to edge
 
 
-class LampPins(Table, frozen=True, kw_only=True):
-    """One for each supervision status."""
-
+class LampPins(Port, frozen=True, kw_only=True):
     normal: Pin | None = None
     indication: Pin | None = None
     overspeed: Pin | None = None
     warning: Pin | None = None
     intervention: Pin | None = None
+    level_crossing: Pin | None = None
+    buzzer: Pin | None = None
 
 
-class InputPins(Table, frozen=True, kw_only=True):
+class InputPins(Port, frozen=True, kw_only=True):
     debounce_ms: Annotated[float, Meta(ge=0, le=500)] = 15
     cab: Pin | None = None
     forward: Pin | None = None
     reverse: Pin | None = None
     acknowledge: Pin | None = None
+    integrity: Pin | None = None
 
     def __post_init__(self) -> None:
         if (self.forward is None) != (self.reverse is None):
             raise ValueError("give both `forward` and `reverse`, or neither")
 
 
-class OdometerTable(Table, frozen=True, kw_only=True):
+class SpiPort(Port, frozen=True, kw_only=True):
+    bus: Annotated[int, Meta(ge=0, lt=len(SPI_BUSES))] = 0
+    device: ChipSelect = 0
+    speed_hz: Annotated[int, Meta(ge=10_000, le=10_000_000)] = 1_000_000
+
+
+class OdometerTable(SpiPort, frozen=True, kw_only=True):
     wheel_diameter_m: Annotated[float, Meta(ge=0.01, le=3)]
     pulses_per_turn: Annotated[int, Meta(ge=1, le=100_000)]
+    reversed: bool = False  # the count falls as the train moves forwards
     tolerance_percent: Annotated[float, Meta(ge=0, le=20)] = 1.0
     max_acceleration_ms2: Annotated[float, Meta(ge=0.5, le=100)] = 3.0
+    jump_kmh: Annotated[float, Meta(ge=0, le=1000)] = 5.0
 
     @property
     def wheel(self) -> Wheel:
@@ -70,7 +102,8 @@ class OdometerTable(Table, frozen=True, kw_only=True):
         return Wheel(step, self.tolerance_percent / 100, self.max_acceleration_ms2)
 
 
-class PressureTable(Table, frozen=True, kw_only=True):
+class PressureTable(SpiPort, frozen=True, kw_only=True):
+    device: ChipSelect = 1
     full_scale_kpa: Annotated[float, Meta(ge=600, le=2000)] = 1000
     brake_pipe_channel: Channel | None = None
     brake_cylinder_channel: Channel | None = None
@@ -80,24 +113,51 @@ class PressureTable(Table, frozen=True, kw_only=True):
         if channel is not None and channel == self.brake_cylinder_channel:
             raise ValueError(f"the brake pipe and the brake cylinder both use channel {channel}")
 
+    @property
+    def channels(self) -> dict[str, int]:
+        wired = {
+            "brake pipe": self.brake_pipe_channel,
+            "brake cylinder": self.brake_cylinder_channel,
+        }
+        return {name: channel for name, channel in wired.items() if channel is not None}
 
-class LinkTable(Table, frozen=True, kw_only=True):
+
+class LinkTable(Port, frozen=True, kw_only=True):
+    port: Annotated[str, Meta(min_length=1, max_length=255)] = "/dev/ttyAMA0"
     baud: Annotated[int, Meta(ge=38_400, le=4_000_000)] = 115_200
     # SUBSET-041 allows 1 s from a balise to the brake order.
     timeout_ms: Annotated[float, Meta(ge=2.5 * MAX_PERIOD_MS, le=900)] = 500
+    wait_s: Annotated[float, Meta(ge=0, le=86_400)] = 0  # for the first frame, brakes applied
 
 
 class EmulationTable(Table, frozen=True, kw_only=True):
-    """What is true of the emulated train, and unknown to the on-board."""
+    """What is true of the emulated train and its driver, and unknown to the on-board."""
 
     wheel_error_percent: Annotated[float, Meta(ge=-20, le=20)] = 0.0
     traction_ms2: Annotated[float, Meta(ge=0.05, le=2)] | None = None
+    acknowledge_after_s: Annotated[float, Meta(ge=0, le=1e9)] = 0  # leaves time for the button
+
+
+class Wire(NamedTuple):
+    table: str
+    name: str
+    line: Pin
+    is_real: bool
+
+    @property
+    def key(self) -> str:
+        return f"{self.table}.{self.name}"
+
+    @property
+    def is_output(self) -> bool:
+        return self.table != "inputs"
 
 
 class RigFile(Table, frozen=True, kw_only=True):
     commands: CommandPins
     odometer: OdometerTable
     cycle: CycleTable = CycleTable()
+    real_time: RealTimeTable = RealTimeTable()
     lamps: LampPins = LampPins()
     inputs: InputPins = InputPins()
     pressure: PressureTable = PressureTable()
@@ -105,14 +165,49 @@ class RigFile(Table, frozen=True, kw_only=True):
     emulation: EmulationTable = EmulationTable()
 
     def __post_init__(self) -> None:
-        users = dict(_BUS_PINS)
+        users = self._bus_pins()
+        for wire in self.wires():
+            pin = wire.line.pin
+            if pin in users:
+                raise ValueError(f"{wire.key}: GPIO {pin} is used by {users[pin]}")
+            users[pin] = wire.key
+        for wire in self.wires():
+            if wire.table == "commands" and wire.is_real and wire.name != "heartbeat":
+                _require_off_at_boot(wire)
+
+    def wires(self) -> Iterator[Wire]:
+        """Every line that is wired, the emergency brake's first."""
         for table in ("commands", "lamps", "inputs"):
-            for name, line in asdict(getattr(self, table)).items():
+            port = getattr(self, table)
+            for name, line in asdict(port).items():
                 if isinstance(line, Pin):
-                    if line.pin in users:
-                        used_by = users[line.pin]
-                        raise ValueError(f"{table}.{name}: GPIO {line.pin} is used by {used_by}")
-                    users[line.pin] = f"{table}.{name}"
+                    yield Wire(table, name, line, port.is_real)
+
+    def real_ports(self) -> list[str]:
+        ports = asdict(self).items()
+        return [name for name, port in ports if isinstance(port, Port) and port.is_real]
+
+    def _bus_pins(self) -> dict[int, str]:
+        chips = {"odometer": self.odometer, "pressure": self.pressure}
+        for name, chip in chips.items():
+            if chip.device >= len(SPI_BUSES[chip.bus].chip_selects):
+                raise ValueError(f"{name}.device: SPI bus {chip.bus} has no device {chip.device}")
+        places = [(chip.bus, chip.device) for chip in chips.values() if chip.is_real]
+        if len(set(places)) < len(places):
+            raise ValueError("pressure.device: the odometer has that chip select")
+        buses = {0, *(bus for bus, _ in places)}  # the installer turns bus 0 on
+        spi = {pin: "SPI" for bus in buses for pin in SPI_BUSES[bus].pins}
+        return spi | dict.fromkeys(UART, "the UART")
+
+
+def _require_off_at_boot(wire: Wire) -> None:
+    pin, active_low = wire.line.pin, wire.line.active_low
+    if (pin in PULLED_UP_AT_BOOT) != active_low:
+        pull, others = ("down", "2 to 6") if active_low else ("up", "12, 13 or 16 to 27")
+        raise ValueError(
+            f"{wire.key}: GPIO {pin} pulls {pull} while the Pi boots, which would energise"
+            f" this line; use GPIO {others}"
+        )
 
 
 def load_rig(path: str | Path) -> RigFile:

@@ -27,7 +27,14 @@ class Scheduler:
         """Ends the run before the next cycle. A stage or a signal handler may call it."""
         self.stop_reason = self.stop_reason or reason
 
-    def run(self, stages: Mapping[str, Stage], duration_s: float = math.inf) -> None:
+    def run(
+        self,
+        stages: Mapping[str, Stage],
+        duration_s: float = math.inf,
+        overran: Callable[[int], None] | None = None,
+    ) -> None:
+        """After each overrun, `overran` is told how many cycles in a row have overrun."""
+        in_a_row = 0
         clock, timing, period_ns = self._clock, self.timing, self._period_ns
         timed = [
             (stage, timing.stages.setdefault(name, Durations())) for name, stage in stages.items()
@@ -48,9 +55,12 @@ class Scheduler:
 
             deadline_ns += period_ns
             behind_ns = round(clock.now() * 1e9) - deadline_ns
-            if behind_ns > 0:
+            in_a_row = in_a_row + 1 if behind_ns > 0 else 0
+            if in_a_row:
                 # The next cycle starts at once, but missed ones are not made up in a burst.
                 timing.overruns += 1
                 timing.skipped += behind_ns // period_ns
                 deadline_ns += behind_ns // period_ns * period_ns
+                if overran:
+                    overran(in_a_row)
         self.stop(f"{duration_s:g} s have passed")

@@ -45,7 +45,6 @@ class EmulatedGpio:
         return self._applied.get(pin, self._pulls[pin])
 
     def driven(self, pin: int) -> bool | None:
-        """The level of an output, or None while nothing drives the pin."""
         return self._outputs.get(pin)
 
     def apply(self, pin: int, level: bool) -> None:

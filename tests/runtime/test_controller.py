@@ -6,7 +6,7 @@ import pytest
 from msgspec.structs import replace
 
 from evc.files import shipped
-from evc.onboard.ports import Action, Balise, Direction, Status
+from evc.onboard.ports import Action, Balise, Direction, Mode, Status
 from evc.runtime.clock import VirtualClock
 from evc.runtime.controller import Controller
 from evc.runtime.inputs import Devices
@@ -28,7 +28,10 @@ class Bench:
         self.gpio, self.adc = EmulatedGpio(self.clock.now), EmulatedMcp3008()
         self.serial, self.wire = memory_cable()
         self.transponder = TransponderLink(self.wire, 0.5)
-        self.outputs = SimpleNamespace(status=None, radio=(), **dict.fromkeys(COMMAND_PINS, False))
+        self.outputs = SimpleNamespace(
+            mode=Mode.FS, status=None, request=None, symbols=(), radio=()
+        )
+        vars(self.outputs).update(dict.fromkeys(COMMAND_PINS, False))
         counter = EmulatedLs7366r(lambda: int(travel(self.clock.now()) * 4096 / 2.890265))
         devices = Devices(self.gpio, counter, self.adc, self.serial, tuple)
         self.controller = Controller(
@@ -60,8 +63,9 @@ def test_the_brakes_are_applied_until_the_transponder_is_heard_and_after_closing
     assert not any(edge.level for edge in bench.gpio.history)
     bench.run(1)
     assert bench.high(COMMAND_PINS) == set(COMMAND_PINS)
+    bench.gpio.history.clear()
     bench.controller.close()
-    assert bench.gpio.history[-3].pin == 17
+    assert bench.gpio.history[0].pin == 17
     bench.run(1)
     assert bench.high(COMMAND_PINS) == set()
 

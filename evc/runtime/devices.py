@@ -1,0 +1,130 @@
+"""Opens a rig's ports, each as hardware or in emulation. Neither ever stands in for the other."""
+
+import math
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, closing, contextmanager
+from typing import Self
+
+from evc.errors import InputError, RunError
+from evc.onboard.ports import DriverAction
+from evc.runtime.clock import Clock
+from evc.runtime.inputs import Devices
+from evc.runtime.outputs import drop_lines
+from evc.runtime.radio import RadioPort
+from evc.runtime.rig_file import Pin, RigFile, SpiPort
+from firmware_io.emulated.chips import EmulatedLs7366r, EmulatedMcp3008
+from firmware_io.emulated.gpio import EmulatedGpio
+from firmware_io.emulated.wires import memory_cable, pty_cable
+from firmware_io.errors import DeviceError
+from firmware_io.gpio import Gpio, RoutedGpio
+from firmware_io.hardware.gpio import PiGpio
+from firmware_io.hardware.spi import PiSpi
+from firmware_io.spi import SpiDevice
+from firmware_io.stream import SerialStream, Stream
+
+
+class RigPorts:
+    """Opens each port when it is asked to, and raises RunError with the remedy if it cannot.
+
+    The far sides of the emulated ones are `set_contact`, `set_pressures`, `far_end`, and
+    `travel_m`, which gives the emulated wheel's travel since power-on.
+    """
+
+    def __init__(self, rig: RigFile, clock: Clock, travel_m: Callable[[], float] = float) -> None:
+        if not clock.is_real and (real := rig.real_ports()):
+            raise InputError(f"hardware ({', '.join(real)}) cannot run on a virtual clock")
+        self._rig = rig
+        self._clock = clock
+        self._travel_m = travel_m
+        self._closers = ExitStack()
+        self._emulated_adc = EmulatedMcp3008()
+        self.emulated_gpio = EmulatedGpio(clock.now)
+        self.gpio: Gpio = self.emulated_gpio
+        self.far_end: Stream | None = None  # the transponder's end of an emulated cable
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def open(
+        self, driver_actions: Callable[[], tuple[DriverAction, ...]], radio: RadioPort
+    ) -> Devices:
+        """Every port, for a `Controller`. The pins come first, so that a failure still brakes."""
+        try:
+            ports = self.open_pins(), self.open_counter(), self.open_adc(), self.open_link()
+        except BaseException:
+            self.close()
+            raise
+        return Devices(*ports, driver_actions, radio)
+
+    def open_pins(self) -> Gpio:
+        wires = list(self._rig.wires())
+        if tables := dict.fromkeys(wire.table for wire in wires if wire.is_real):
+            with _naming(", ".join(tables)):
+                real = self._closers.enter_context(closing(PiGpio()))
+                drop_lines(real, self._rig)  # a process that was killed has left them on
+            self.gpio = RoutedGpio(
+                {wire.line.pin: real if wire.is_real else self.emulated_gpio for wire in wires}
+            )
+        return self.gpio
+
+    def open_counter(self) -> SpiDevice:
+        odometer = self._rig.odometer
+        if odometer.is_real:
+            return self._open_chip("odometer", odometer)
+        step = odometer.wheel.metres_per_count * (-1 if odometer.reversed else 1)
+        return EmulatedLs7366r(lambda: math.floor(self._travel_m() / step))
+
+    def open_adc(self) -> SpiDevice:
+        pressure = self._rig.pressure
+        return self._open_chip("pressure", pressure) if pressure.is_real else self._emulated_adc
+
+    def open_link(self) -> Stream:
+        link = self._rig.link
+        with _naming("link"):
+            if link.is_real:
+                return self._closers.enter_context(closing(SerialStream(link.port, link.baud)))
+            near, self.far_end = pty_cable(link.baud) if self._clock.is_real else memory_cable()
+        self._closers.callback(self.far_end.close)
+        self._closers.callback(near.close)
+        return near
+
+    def is_on(self, line: Pin) -> bool:
+        """Whether an output is energised, as read from its pin."""
+        return self.gpio.driven(line.pin) is (not line.active_low)
+
+    def set_contact(self, line: Pin | None, closed: bool) -> None:
+        """Works an emulated contact. One that is real or not wired is left alone."""
+        if line is not None:
+            self.emulated_gpio.apply(line.pin, closed != line.active_low)
+
+    def set_pressures(self, brake_pipe_kpa: float, brake_cylinder_kpa: float) -> None:
+        sensors, inputs = self._rig.pressure, self._emulated_adc.inputs
+        if sensors.brake_pipe_channel is not None:
+            inputs[sensors.brake_pipe_channel] = brake_pipe_kpa / sensors.full_scale_kpa
+        if sensors.brake_cylinder_channel is not None:
+            inputs[sensors.brake_cylinder_channel] = brake_cylinder_kpa / sensors.full_scale_kpa
+
+    def close(self) -> None:
+        self._closers.close()
+
+    def _open_chip(self, name: str, port: SpiPort) -> SpiDevice:
+        with _naming(name):
+            return self._closers.enter_context(closing(PiSpi(port.bus, port.device, port.speed_hz)))
+
+
+def apply_brakes(rig: RigFile) -> None:
+    """Turns every real output off, whoever else has the pins."""
+    if any(wire.is_real and wire.is_output for wire in rig.wires()):
+        with _naming("commands"), closing(PiGpio(exclusive=False)) as gpio:
+            drop_lines(gpio, rig)
+
+
+@contextmanager
+def _naming(port: str) -> Iterator[None]:
+    try:
+        yield
+    except DeviceError as error:
+        raise RunError(f"{port}: {error}") from None

@@ -1,0 +1,104 @@
+"""The header's pins through RPi.GPIO, or through rpi-lgpio, which has the same name and calls."""
+
+import fcntl
+import importlib
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from types import ModuleType
+
+from firmware_io.errors import DeviceError
+
+LOCK_FILE = Path("/dev/gpiochip0")  # whoever may use the pins may open it
+
+_INSTALL = "install evc with the extra `pi`, or `pi5` on a Raspberry Pi 5"
+_GROUP = "add this user to the group `gpio`, and log in again"
+_REMEDIES = {  # by a piece of what the libraries say
+    "No module named": _INSTALL,
+    "only be run on a Raspberry Pi": 'use a Raspberry Pi, or `backend = "emulated"`',
+    "peripheral base address": "on a Raspberry Pi 5, replace RPi.GPIO with the extra `pi5`",
+    "No access to /dev/mem": _GROUP,
+    "can not open gpiochip": _GROUP,
+    "GPIO busy": "stop the program, or remove the overlay, that holds the pin",
+    ".lgd-nfy": "start evc in a folder that this user can write to",
+}
+
+
+class PiGpio:
+    """A `Gpio`. Outputs stay driven after `close`: a floating brake line could release."""
+
+    def __init__(self, *, exclusive: bool = True) -> None:
+        self._outputs: set[int] = set()
+        self._inputs: set[int] = set()
+        with _explained("RPi.GPIO cannot be used"):
+            self._library: ModuleType = importlib.import_module("RPi.GPIO")
+            self._library.setwarnings(False)  # an earlier run leaves its pins as outputs
+            self._library.setmode(self._library.BCM)
+        self._lock = _lock_header() if exclusive else None
+
+    def drive(self, pin: int, level: bool) -> None:
+        """Makes the pin an output at that level, with no glitch, and leaves it unclaimed."""
+        with _explained(f"GPIO {pin} cannot be driven"):
+            self._library.setup(pin, self._library.OUT, initial=int(level))
+
+    def claim_output(self, pin: int, level: bool) -> None:
+        self._require_free(pin)
+        self.drive(pin, level)
+        self._outputs.add(pin)
+
+    def claim_input(self, pin: int, pull_up: bool) -> None:
+        self._require_free(pin)
+        library = self._library
+        with _explained(f"GPIO {pin} cannot be made an input"):
+            pull = library.PUD_UP if pull_up else library.PUD_DOWN
+            library.setup(pin, library.IN, pull_up_down=pull)
+        self._inputs.add(pin)
+
+    def write(self, pin: int, level: bool) -> None:
+        with _explained(f"GPIO {pin} cannot be written"):
+            self._library.output(pin, level)
+
+    def read(self, pin: int) -> bool:
+        try:  # in every cycle, so without the cost of a context manager
+            return bool(self._library.input(pin))
+        except Exception as error:
+            raise DeviceError(f"GPIO {pin} cannot be read: {error}") from None
+
+    def driven(self, pin: int) -> bool | None:
+        """The level that is found on an output's pin, or None before its claim."""
+        return self.read(pin) if pin in self._outputs else None
+
+    def close(self) -> None:
+        if self._lock is not None:
+            os.close(self._lock)
+            self._lock = None
+
+    def _require_free(self, pin: int) -> None:
+        if pin in self._outputs or pin in self._inputs:
+            raise DeviceError(f"GPIO {pin} is claimed twice")
+
+
+@contextmanager
+def _explained(what: str) -> Iterator[None]:
+    try:
+        yield
+    except Exception as error:  # the two libraries share no class of error
+        remedies = [remedy for sign, remedy in _REMEDIES.items() if sign in str(error)]
+        raise DeviceError("; ".join([f"{what} ({error})", *remedies[:1]])) from None
+
+
+def _lock_header() -> int | None:
+    """RPi.GPIO would let a second process release the brakes that the first has applied."""
+    try:
+        descriptor = os.open(LOCK_FILE, os.O_RDONLY)
+    except OSError:
+        return None  # RPi.GPIO can do without that device
+    try:
+        fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except OSError:
+        os.close(descriptor)
+        raise DeviceError(
+            "another evc is using the pins; stop it first (the service: sudo systemctl stop evc)"
+        ) from None
+    return descriptor
