@@ -18,13 +18,18 @@ _HIGHEST_KMH = 600  # A.3.11
 @click.argument("case_file", metavar="CASE.toml", type=Path)
 @click.option("--speeds", metavar="10,20,...", help="In km/h. By default, every 10 km/h.")
 @click.option("--csv", "as_csv", is_flag=True, help="Print CSV instead of a table.")
-def command(case_file: Path, speeds: str | None, as_csv: bool) -> None:
+@click.option("--plot", metavar="FILE", type=Path, help="Also draw the limits, as PNG or SVG.")
+def command(case_file: Path, speeds: str | None, as_csv: bool, plot: Path | None) -> None:
     """Print the braking curves and supervision limits of one train towards one target."""
     case = load_case(case_file)
     curves = Curves(case)
     rows = [
         curves.at(speed) for speed in (_default_speeds(case) if speeds is None else _parse(speeds))
     ]
+    if plot:
+        from evc.pictures.curves import plot_curves
+
+        plot_curves(case, plot)
     if as_csv:
         writer = csv.writer(sys.stdout, lineterminator="\n")
         writer.writerow(Row._fields)

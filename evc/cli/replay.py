@@ -4,13 +4,15 @@ import io
 import sys
 from collections.abc import Iterator
 from contextlib import ExitStack
+from datetime import datetime
 from pathlib import Path
 from typing import BinaryIO
 
 import click
 
-from evc.errors import InputError
+from evc.errors import InputError, RunError
 from evc.files import detect_encoding, locate
+from evc.jru import Recorder
 from evc.onboard.unit import OnBoard
 from evc.recording import MAX_LINE_BYTES, encode_outputs, read_inputs
 from evc.train import load_train
@@ -19,9 +21,20 @@ from evc.train import load_train
 @click.command("replay")
 @click.argument("source", metavar="[INPUT | -]", default="-")
 @click.option("--train", "train_file", required=True, metavar="FILE", help="The train file.")
-def command(source: str, train_file: str) -> None:
+@click.option("--jru", metavar="FILE", help="Write the juridical records, for `evc jru`.")
+@click.option(
+    "--power-on",
+    metavar="TIME",
+    type=click.DateTime(["%Y-%m-%dT%H:%M:%S", "%Y-%m-%d %H:%M:%S", "%Y-%m-%dT%H:%M:%S%z"]),
+    help="The UTC of time_s 0 in those records, such as 2031-05-17T08:00:00.",
+)
+@click.option("--overwrite", is_flag=True, help="Replace the file of records if it exists.")
+def command(
+    source: str, train_file: str, jru: str | None, power_on: datetime | None, overwrite: bool
+) -> None:
     """Run the bare on-board as a JSON Lines filter: one line in and one out for each cycle."""
-    on_board = OnBoard(load_train(locate("trains", train_file)))
+    train = load_train(locate("trains", train_file))
+    on_board, recorder = OnBoard(train), Recorder(train, power_on)
     name = "standard input" if source == "-" else source
     with ExitStack() as stack:
         try:
@@ -30,9 +43,33 @@ def command(source: str, train_file: str) -> None:
             )
         except OSError as error:
             raise InputError(f"{source}: {error.strerror}") from None
+        records = stack.enter_context(_create(Path(jru), source, overwrite)) if jru else None
         for inputs in read_inputs(_lines(file), name):
-            sys.stdout.buffer.write(encode_outputs(on_board.step(inputs)))
+            outputs = on_board.step(inputs)
+            if records:  # first, so that a bench that has the line finds its records too
+                _write(records, recorder.record(inputs, outputs))
+            sys.stdout.buffer.write(encode_outputs(outputs))
             sys.stdout.buffer.flush()
+
+
+def _create(path: Path, source: str, overwrite: bool) -> io.FileIO:
+    try:
+        if path.is_file() and path.stat().st_size:
+            if source != "-" and path.samefile(source):
+                raise InputError(f"{path}: the records cannot replace the input")
+            if not overwrite:
+                raise InputError(f"{path}: the file exists; name another, or give --overwrite")
+        return path.open("wb", buffering=0)
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}") from None
+
+
+def _write(file: io.FileIO, data: bytes) -> None:
+    try:
+        while data:
+            data = data[file.write(data) :]
+    except OSError as error:
+        raise RunError(f"{file.name}: {error.strerror}") from None
 
 
 def _lines(file: BinaryIO) -> Iterator[bytes]:

@@ -9,6 +9,7 @@ from typing import Any
 
 from evc._monitor import Monitor
 from evc._odometry import Odometry
+from evc._outlook import limit_speeds
 from evc.onboard import (
     acceptance,
     authority,
@@ -95,6 +96,11 @@ class OnBoard:
             *self._steady,
             *news,
         )
+
+    def limit_speeds(self, ahead_m: float = 0) -> tuple[float, ...] | None:
+        """For pictures: V_MRSP, and the speeds above which the train, with its present
+        acceleration, would be beyond I, P, W, SBI and EBI that far ahead. In km/h."""
+        return limit_speeds(self._monitor, ahead_m)
 
     def _read_interface(self, new: TrainInterface) -> bool:
         """True when more than a pressure has changed."""
