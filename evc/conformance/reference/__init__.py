@@ -14,15 +14,19 @@ from evc.conformance.reference.locations import (
     release_start,
     trip_location,
 )
+from evc.conformance.reference.supervised import Figures, Position, Supervised
 
 __all__ = [
     "KMH",
     "Brakes",
     "Curve",
     "Decelerations",
+    "Figures",
     "Kind",
     "Limits",
     "Motion",
+    "Position",
+    "Supervised",
     "Target",
     "Track",
     "calculated_release_speed",

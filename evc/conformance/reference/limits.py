@@ -17,7 +17,8 @@ from evc.conformance.reference.fixed import (
 
 class Kind(Enum):
     EOA = "EOA"  # has an SBD, and is compared with the estimated front end
-    SVL = "SvL"  # or the end of the SR distance
+    SVL = "SvL"
+    SR_END = "SR end"  # has the SvL's curve, but not its target distance or guidance curve
     SPEED = "speed"  # a decrease of the MRSP, or an LOA
 
 
@@ -46,9 +47,9 @@ class Target:
         self.t_bs = brakes.t_bs(speed)
         self._t_be = brakes.t_be(speed)
         # 3.13.9.3.3.3 to 3.13.9.3.3.5
-        self.t_bs_ind = self.t_bs if brakes.service_brake_available else 0
+        self._t_bs_ind = self.t_bs if brakes.service_brake_available else 0
         locks = brakes.service_brake_available and brakes.feedback_available
-        self._unbraked = (self.t_bs_ind, max(self.t_bs_ind, T_BS2_LOCKED if locks else 0))
+        self._unbraked = (self._t_bs_ind, max(self._t_bs_ind, T_BS2_LOCKED if locks else 0))
         # 3.13.9.3.6
         self._t_indication = 5 if brakes.feedback_available else max(0.8 * self.t_bs, 5)
         # 3.13.8.3, 3.13.8.4
@@ -57,7 +58,7 @@ class Target:
         self.curve = self._curve(deceleration, location, crossing)
         self._gui = None
         if brakes.guidance:  # 3.13.8.5.2
-            foot = self.d_p_target() if kind is Kind.SPEED else location
+            foot = location if kind in (Kind.EOA, Kind.SVL) else self.d_p_target()
             self._gui = self._curve(model.a_normal_service, foot, speed)
 
     def limits(self, motion: Motion) -> Limits:
@@ -78,6 +79,10 @@ class Target:
         """With no acceleration and the speed error of SUBSET-041, as fixed locations assume."""
         return self.limits(Motion(v, f41(v), 0, t_bs))
 
+    def d_i_mrsp(self, v_mrsp: float) -> float:
+        """3.13.9.5.4: the Indication limit for an MRSP element, on which feedback has no effect."""
+        return self.predicted(v_mrsp, (self._t_bs_ind, self._t_bs_ind)).indication
+
     def d_p_target(self, t_bs: tuple[float, float] | None = None) -> float:
         """3.13.9.3.5.10: the Permitted speed limit for the target speed."""
         v = self.speed
@@ -90,8 +95,8 @@ class Target:
         return max(self.speed, min(v, self._gui.speed(front)) if self._gui else v)
 
     def v_sbi(self, front: float, motion: Motion) -> float:
-        """3.13.9.3.3.7, 3.13.9.3.3.8. An EOA or SvL has no ceiling margin at its foot."""
-        floor = self.speed + dv_sbi(self.speed) if self.kind is Kind.SPEED else 0
+        """3.13.9.3.3.7, 3.13.9.3.3.8"""
+        floor = 0 if self.kind is Kind.EOA else self.speed + dv_sbi(self.speed)
         return max(floor, self._displayed(front, motion, 0))
 
     def delays(self, motion: Motion) -> tuple[float, float]:

@@ -13,7 +13,7 @@ def pre_indication(target: Target, mrsp: Sequence[tuple[float, float]]) -> float
     def d_i(v: float) -> float:
         if v <= target.speed:
             return math.inf  # at this speed the train need not brake for the target
-        return target.predicted(v, (target.t_bs_ind, target.t_bs_ind)).indication
+        return target.d_i_mrsp(v)
 
     elements = [element for element in mrsp if element[0] < target.location]
     if not elements or d_i(elements[0][1]) <= elements[0][0]:

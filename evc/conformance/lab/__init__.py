@@ -1,0 +1,1 @@
+"""The laboratory around the on-board: train, track, RBC and recorder. It sees only the ports."""

@@ -1,0 +1,95 @@
+"""Plays a case in one combination, and gives each step its verdict."""
+
+import time
+from collections.abc import Sequence
+from enum import StrEnum
+
+from msgspec import Struct
+
+from evc.api import Level, Mode
+from evc.conformance.case import Case, Combination, Play
+from evc.conformance.lab.bench import Failed
+from evc.conformance.lab.direct import Direct
+from evc.conformance.lab.run import Run
+from evc.conformance.lab.world import PowerOn
+from evc.conformance.vocabulary import ends
+
+
+class Verdict(StrEnum):
+    PASS = "pass"
+    FAIL = "fail"
+    NOT_APPLICABLE = "not_applicable"
+
+
+class Outcome(Struct, frozen=True):
+    verdict: Verdict
+    observed: str
+
+
+class StepResult(Struct, frozen=True):
+    n: int
+    verdict: Verdict
+    observed: str
+
+
+class RunResult(Struct, frozen=True):
+    case: str
+    level: Level
+    mode: Mode
+    verdict: Verdict
+    steps: list[StepResult]
+    start: Outcome
+    end: Outcome
+    seconds: float
+
+    @property
+    def name(self) -> str:
+        return f"{self.case} {self.level}/{self.mode}"
+
+    def failures(self) -> list[str]:
+        if self.start.verdict is Verdict.FAIL:
+            return [f"starting conditions: {self.start.observed}"]
+        failed = [f"step {s.n}: {s.observed}" for s in self.steps if s.verdict is Verdict.FAIL]
+        if self.end.verdict is Verdict.FAIL:
+            failed.append(f"end conditions: {self.end.observed}")
+        return failed
+
+
+def play(case: Case, combination: Combination, power_on: PowerOn = Direct) -> tuple[RunResult, Run]:
+    """A step that fails does not end the run: the next ones still get their own verdicts."""
+    began = time.perf_counter()
+    run = Run(*combination, case.train, power_on)
+    try:
+        start = _attempt(run, [case.start])
+        not_reached = Outcome(Verdict.FAIL, "the starting conditions were not reached")
+        steps = []
+        for n, step in enumerate(case.steps, 1):
+            if not step.applies(combination):
+                outcome = Outcome(Verdict.NOT_APPLICABLE, f"only in {', '.join(step.only_in)}")
+            else:
+                outcome = (
+                    _attempt(run, [step.play]) if start.verdict is Verdict.PASS else not_reached
+                )
+            steps.append(StepResult(n, outcome.verdict, outcome.observed))
+        end = not_reached
+        if start.verdict is Verdict.PASS:
+            end = _attempt(run, [*case.end, *ends.ALWAYS])
+    finally:
+        run.unit.close()
+    failed = Verdict.FAIL in (start.verdict, end.verdict, *(step.verdict for step in steps))
+    verdict = Verdict.FAIL if failed else Verdict.PASS
+    seconds = round(time.perf_counter() - began, 3)
+    return RunResult(case.id, *combination, verdict, steps, start, end, seconds), run
+
+
+def _attempt(run: Run, plays: Sequence[Play]) -> Outcome:
+    try:
+        verdict, observed = Verdict.PASS, "; ".join(filter(None, [play(run) for play in plays]))
+    except Failed as failure:
+        verdict, observed = Verdict.FAIL, str(failure)
+    except Exception as error:  # an on-board that raises has failed, and the other runs go on
+        verdict, observed = Verdict.FAIL, f"{type(error).__name__}: {error}"
+    if run.cycles:
+        out = run.out
+        observed = f"{out.time_s:.2f} s, {out.front_m:.1f} m, {out.speed_kmh:.1f} km/h: {observed}"
+    return Outcome(verdict, observed)

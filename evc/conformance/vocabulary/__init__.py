@@ -1,0 +1,1 @@
+"""The words in which the cases are written."""
