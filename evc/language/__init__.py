@@ -14,6 +14,7 @@ from evc.language.layout import Medium
 from evc.language.listing import describe
 from evc.language.radio import decode_message, encode_message
 from evc.language.record import Message, Record, Telegram, TelegramSize
+from evc.language.repeats import repeated_packet
 from evc.language.shaping import (
     Condition,
     Reception,
@@ -59,6 +60,7 @@ __all__ = [
     "packet_bits",
     "packet_name",
     "receive",
+    "repeated_packet",
     "shape",
     "shapings",
     "to_flat",

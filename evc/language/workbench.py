@@ -17,6 +17,7 @@ from evc.language.flat import frame_items, from_flat, to_flat
 from evc.language.listing import describe
 from evc.language.radio import decode_message, encode_message
 from evc.language.record import Message, Telegram, TelegramSize
+from evc.language.repeats import repeated_packet
 from evc.language.shaping import SHAPED_SIZES, USER_SIZES, Reception, deshape_cycle, receive
 from evc.language.telegram import decode_loop_message, decode_telegram, encode_telegram
 from evc.language.writer import bit_count, pack
@@ -69,6 +70,11 @@ class Workbench:
         self._announced: int | None = None
 
     def decode(self, data: bytes, note: Note) -> Decoded:
+        decoded = self._decode(data, note)
+        _note_repeat(decoded.frame, note)
+        return decoded
+
+    def _decode(self, data: bytes, note: Note) -> Decoded:
         if self._radio:
             frame, version = self._in_session(lambda version: decode_message(data, version), note)
             return Decoded(frame, data, version)
@@ -94,6 +100,7 @@ class Workbench:
             raise InputError("the header of a radio message needs NID_MESSAGE")
         else:
             frame, version = from_flat(header, packets), VERSION_2_0
+        _note_repeat(frame, note)
         if document.fill is None:
             return _encode(frame, version, TelegramSize[document.size.upper()])
         items = [item for part in frame_items(frame, version) for item in part]
@@ -133,6 +140,11 @@ def unshape(data: bytes, note: Note) -> Reception:
     if reception.inverted:
         note("inversion bit set; the bits were inverted")  # SUBSET-036 4.3.4.2
     return reception
+
+
+def _note_repeat(frame: Frame, note: Note) -> None:
+    if breach := repeated_packet(frame.packets):
+        note(breach)
 
 
 def _encode(frame: Frame, version: int, size: TelegramSize | None) -> bytes:

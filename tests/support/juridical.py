@@ -9,7 +9,7 @@ from support.bench import Bench, gamma
 class RecordedBench(Bench):
     def __init__(self, train=None, power_on=None, **options):
         self.recorder = Recorder(train or gamma(), power_on)
-        self.data = b""
+        self.data, self.inputs = b"", []
         self._observed = None
         super().__init__(train, **options)
 
@@ -19,6 +19,7 @@ class RecordedBench(Bench):
         return super().step(**inputs)
 
     def _cycle(self, inputs):
+        self.inputs.append(inputs)
         outputs = self._observed.step(inputs)
         self.data += self.recorder.record(inputs, outputs)
         return outputs
