@@ -9,6 +9,7 @@ from msgspec import Meta
 from msgspec.structs import asdict
 
 from evc.files import Choice, Table, load
+from evc.runtime.radio import RadioTable
 from evc.runtime.scheduler import DEFAULT_PERIOD_MS, MAX_PERIOD_MS, MIN_PERIOD_MS
 from firmware_io.header import PULLED_UP_AT_BOOT, SPI_BUSES, UART
 from firmware_io.ls7366r import COUNTS_PER_PULSE
@@ -162,6 +163,7 @@ class RigFile(Table, frozen=True, kw_only=True):
     inputs: InputPins = InputPins()
     pressure: PressureTable = PressureTable()
     link: LinkTable = LinkTable()
+    radio: RadioTable = RadioTable()
     emulation: EmulationTable = EmulationTable()
 
     def __post_init__(self) -> None:
