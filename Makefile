@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 CYTHON := $(shell find evc -name '*.pyx' -o -name '*.pxd')
 
-.PHONY: run test lint types pytest build clean
+.PHONY: run test lint types pytest bench build clean
 
 # Options go in ARGS: make run ARGS=--fast
 run: build
@@ -22,6 +22,10 @@ types: $(VENV)/.dev
 
 pytest: build $(VENV)/.dev
 	$(BIN)/pytest -n auto $(ARGS)
+
+bench: build
+	$(BIN)/evc bench
+	$(BIN)/evc bench instructions
 
 build: $(VENV)/.built
 

@@ -18,6 +18,8 @@ _ORDER = (
     "bench",
     "selftest",
     "transponder",
+    "wiring",
+    "brake",
 )
 COMMANDS = tuple(name for name in _ORDER if importlib.util.find_spec(f"evc.cli.{name}"))
 

@@ -64,6 +64,7 @@ def trip_location(state: State, authority: Authority) -> float:
 class Supervision:
     def __init__(self, monitor: Monitor) -> None:
         self.monitor = monitor
+        self.stale = False  # build again, even from the same data
         self._loaded: _Supervised | None = None
         self._planning: tuple[float, Planning] | None = None  # with the offset that it is for
 
@@ -78,15 +79,14 @@ class Supervision:
             self.monitor.stop()
             return
         supervised = _gather(state)
-        if supervised != self._loaded:
-            self.rebuild(supervised)
+        if self.stale or supervised != self._loaded:
+            self._rebuild(supervised)
         self._set_release(state, supervised.end.release)
 
-    def rebuild(self, supervised: _Supervised | None = None) -> None:
-        """Builds the MRSP, the targets and the curves; by default from the same data again."""
-        old, new = self._loaded, supervised or self._loaded
-        assert new is not None
-        targets, self._loaded, self._planning = self.monitor.targets, None, None
+    def _rebuild(self, new: _Supervised) -> None:
+        """Builds the MRSP, the targets and the curves."""
+        old, targets = self._loaded, self.monitor.targets
+        self._loaded, self._planning, self.stale = None, None, False
         if old is None or (old.train, old.national) != (new.train, new.national):
             targets.brakes.load(new.train, new.national)
         targets.brakes.set_active(new.special_brakes)

@@ -102,6 +102,11 @@ class OnBoard:
         acceleration, would be beyond I, P, W, SBI and EBI that far ahead. In km/h."""
         return limit_speeds(self._monitor, ahead_m)
 
+    def discard_curves(self) -> None:
+        """For benchmarks: the next cycle builds them again from the stored data."""
+        self._supervision.stale = True
+        self._state.position.wake_next_cycle()
+
     def _read_interface(self, new: TrainInterface) -> bool:
         """True when more than a pressure has changed."""
         old, self._interface = self._interface, new

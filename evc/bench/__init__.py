@@ -1,0 +1,1 @@
+"""`evc bench`: what a cycle costs, and how punctual the scheduler is."""

@@ -1,0 +1,84 @@
+"""The real scheduler with the emulated rig, and beside it a loop that does nothing."""
+
+from contextlib import AbstractContextManager, closing, nullcontext
+from typing import NamedTuple
+
+from msgspec.structs import replace
+
+from evc.errors import RunError
+from evc.files import convert, shipped
+from evc.onboard.ports import Mode
+from evc.rig.line import Line
+from evc.rig.run import Run
+from evc.runtime.clock import RealClock
+from evc.runtime.controller import Cycle
+from evc.runtime.process import prompt_interpreter
+from evc.runtime.real_time import real_time
+from evc.runtime.rig_file import RigFile, load_rig
+from evc.runtime.scheduler import Scheduler
+from evc.runtime.timing import Timing
+from evc.train import load_train
+
+_BLOCK_M = 1000
+_TOP_SPEED_MS = 40
+
+
+class RigTiming(NamedTuple):
+    timing: Timing
+    modes: list[Mode]
+    notices: list[str]
+
+
+def emulated_rig(period_ms: float, with_real_time: bool) -> RigFile:
+    """Late cycles are to be counted, so they are as far from being a fault as a rig allows."""
+    rig = load_rig(shipped("rigs", "emulated"))
+    cycle = replace(rig.cycle, period_ms=period_ms, stall_limit_ms=10_000, overrun_limit=10_000)
+    return replace(rig, cycle=cycle, real_time=replace(rig.real_time, enabled=with_real_time))
+
+
+def scheduling(rig: RigFile) -> AbstractContextManager[str | None]:
+    return real_time(rig.real_time) if rig.real_time.enabled else nullcontext()
+
+
+def time_rig(rig: RigFile, seconds: float) -> RigTiming:
+    """A run from power-on. The train is in Full Supervision after about 12 s."""
+    modes: dict[Mode, None] = {}
+    notices: list[str] = []
+    faults: list[str] = []
+
+    def watch(cycle: Cycle) -> None:
+        modes[cycle.outputs.mode] = None
+        notices.extend(cycle.notices)
+        if cycle.inputs.fault and not faults:
+            faults.append(cycle.inputs.fault)
+
+    train = load_train(shipped("trains", "passenger"))
+    with closing(Run(_line(seconds), train, rig, RealClock())) as run:
+        run.play([watch], seconds)
+    if faults:
+        raise RunError(f"no figures: {faults[0]}")
+    return RigTiming(run.scheduler.timing, list(modes), notices)
+
+
+def time_empty_loop(rig: RigFile, seconds: float) -> Timing:
+    scheduler = Scheduler(RealClock(), rig.cycle.period_ms)
+    with prompt_interpreter(), scheduling(rig):
+        scheduler.run({}, seconds)
+    return scheduler.timing
+
+
+def _line(seconds: float) -> Line:
+    """Longer than the train can run, with a signal, a slope and a restriction in each block."""
+    starts = range(0, round(seconds * _TOP_SPEED_MS) + 4 * _BLOCK_M, _BLOCK_M)
+    document = {
+        "line": {
+            "length_m": starts[-1] + _BLOCK_M,
+            "gradients": [[start, index % 9 - 4] for index, start in enumerate(starts)],
+        },
+        "speeds": [{"from_m": 0, "speed_kmh": 140}],
+        "restrictions": [
+            {"from_m": start + 500, "to_m": start + 600, "speed_kmh": 80} for start in starts
+        ],
+        "signals": [{"at_m": start + 25} for start in starts],
+    }
+    return convert(document, Line)

@@ -1,0 +1,114 @@
+"""One on-board under a workload, and the three operations that are counted and timed."""
+
+import statistics
+import time
+from collections.abc import Callable
+
+from evc.bench.workloads import TRAIN, Workload
+from evc.errors import RunError
+from evc.onboard.ports import (
+    Action,
+    Balise,
+    DriverAction,
+    Inputs,
+    Mode,
+    Odometer,
+    Outputs,
+    TrainInterface,
+)
+from evc.onboard.unit import OnBoard
+from evc.runtime.process import prompt_interpreter
+
+_PAST_THE_GROUP_M = 100
+_BALISE_SPACING_M = 3
+_GROUP_SPACING_M = 600  # within the first segment, so that V_MRSP stays the same
+_SR_SPEED_KMH = 30.0
+_PERIOD_S = 0.02
+# Each reading differs from the last, but by so little that the workload stays what it is.
+_CREEP = 1e-7
+
+START_OF_MISSION = (
+    DriverAction(Action.DRIVER_ID, "1"),
+    DriverAction(Action.LEVEL, "L1"),
+    DriverAction(Action.TRAIN_DATA),
+    DriverAction(Action.RUNNING_NUMBER, "1"),
+    DriverAction(Action.START),
+    DriverAction(Action.ACKNOWLEDGE),
+)
+
+
+class Subject:
+    """Each operation is `OnBoard.step`, as `evc run` calls it, with the making of its inputs."""
+
+    def __init__(self, workload: Workload) -> None:
+        self._on_board = OnBoard(TRAIN)
+        self._groups = workload.groups()
+        self._interface = TrainInterface()
+        self._time = self._distance = 0.0
+        self._speed = _SR_SPEED_KMH
+        self.outputs: Outputs = self._on_board.step(Inputs(0, driver=START_OF_MISSION))
+        self.balise(1)
+        self._speed = float(workload.speed_kmh)
+        self.step(2)
+
+    def step(self, cycles: int) -> None:
+        """A cycle with no new data."""
+        self._cycles(cycles, None)
+
+    def rebuild(self, cycles: int) -> None:
+        """A cycle in which the logic runs and builds the MRSP, targets and curves again."""
+        self._cycles(cycles, self._on_board.discard_curves)
+
+    def balise(self, cycles: int) -> None:
+        """A cycle in which a group arrives. It lies further on each time, so all data is new."""
+        for _ in range(cycles):
+            self._time += _GROUP_SPACING_M * 3.6 / self._speed
+            self._distance += _GROUP_SPACING_M
+            origin = self._distance - _PAST_THE_GROUP_M
+            balises = tuple(
+                Balise(origin + n_pig * _BALISE_SPACING_M, user_bits)
+                for group in self._groups
+                for n_pig, user_bits in enumerate(group)
+            )
+            odometer = Odometer(self._distance, self._speed)
+            inputs = Inputs(self._time, odometer, self._interface, balises)
+            self.outputs = self._on_board.step(inputs)
+
+    def check(self) -> None:
+        """A benchmark of an on-board that supervises nothing would be worthless."""
+        outputs = self.outputs
+        if outputs.mode is not Mode.FS or outputs.emergency_brake or outputs.service_brake:
+            raise RunError(f"the benchmark's train is braked, or is in {outputs.mode}")
+
+    def _cycles(self, cycles: int, before: Callable[[], None] | None) -> None:
+        step, interface, outputs = self._on_board.step, self._interface, self.outputs
+        now, distance, speed = self._time, self._distance, self._speed
+        for _ in range(cycles):
+            now, distance, speed = now + _PERIOD_S, distance + _CREEP, speed - _CREEP / 100
+            if before:
+                before()
+            outputs = step(Inputs(now, Odometer(distance, speed), interface))
+        self._time, self._distance, self._speed, self.outputs = now, distance, speed, outputs
+
+
+OPERATIONS: dict[str, Callable[[Subject, int], None]] = {
+    "step": Subject.step,
+    "rebuild": Subject.rebuild,
+    "balise": Subject.balise,
+}
+
+
+def microseconds(operation: str, workload: Workload, seconds: float) -> float:
+    """The CPU time of one operation: the median of batches that fill about that long."""
+    subject, repeat, times = Subject(workload), OPERATIONS[operation], list[float]()
+    cycles, end = 1, time.process_time() + seconds
+    with prompt_interpreter():
+        while (start := time.process_time()) < end or not times:
+            repeat(subject, cycles)
+            elapsed = time.process_time() - start
+            if elapsed < seconds / 50:
+                cycles *= 2
+            else:
+                times.append(elapsed / cycles)
+    subject.check()
+    return statistics.median(times) * 1e6

@@ -1,0 +1,89 @@
+"""The benchmarks measure what they say. No time is asserted."""
+
+import json
+from itertools import pairwise
+
+import pytest
+from click.testing import CliRunner
+
+from evc.bench.operations import OPERATIONS, Subject
+from evc.bench.workloads import WORKLOADS
+from evc.cli import main
+from evc.errors import RunError
+from evc.language import decode_telegram
+
+
+def bench(*arguments):
+    return CliRunner().invoke(main, ["bench", *arguments])
+
+
+@pytest.mark.parametrize(
+    ("name", "telegrams", "authority", "speeds", "gradients", "tsrs"),
+    [("typical", 2, 8000, 6, 10, 2), ("heavy", 8, 32000, 50, 50, 30)],
+)
+def test_the_workloads(name, telegrams, authority, speeds, gradients, tsrs):
+    (group,) = WORKLOADS[name].groups()
+    packets = [packet for bits in group for packet in decode_telegram(bits).packets]
+
+    def of(nid):
+        return [packet for packet in packets if packet["NID_PACKET"] == nid]
+
+    assert len(group) == telegrams
+    assert sum(len(packet.rows("speeds")) for packet in of(27)) == speeds + 1  # and the end
+    assert sum(len(packet.rows("gradients")) for packet in of(21)) == gradients + 1
+    assert len(of(65)) == tsrs
+    outputs = Subject(WORKLOADS[name]).outputs
+    assert (outputs.mode, outputs.level, outputs.mrsp_kmh) == ("FS", "L1", 160)
+    assert outputs.eoa_m - outputs.front_m == pytest.approx(authority - 100)
+
+
+@pytest.mark.parametrize("operation", OPERATIONS)
+def test_the_curves_are_built_in_each_repeat_except_of_step(operation):
+    subject, outputs = Subject(WORKLOADS["heavy"]), []
+    for _ in range(4):
+        OPERATIONS[operation](subject, 1)
+        outputs.append(subject.outputs)
+    built = {after.planning is not before.planning for before, after in pairwise(outputs)}
+    assert built == {operation != "step"}
+    assert {(out.mrsp_kmh, out.target_kmh) for out in outputs} == {(160, 100)}
+
+
+@pytest.mark.parametrize("workload", WORKLOADS)
+def test_every_workload_fits_the_buffers(workload):
+    result = bench("rebuild", "--workload", workload, "--cycles", "2")
+    assert (result.exit_code, "2 cycles" in result.stdout) == (0, True)
+
+
+def test_a_train_that_is_braked_gives_no_figure():
+    with pytest.raises(RunError, match="braked"):
+        Subject(WORKLOADS["typical"]._replace(speed_kmh=180)).check()
+
+
+def test_the_cycle_report():
+    from rich.console import Console
+
+    from evc.bench.tables import render
+
+    result = bench("cycle", "--period-ms", "5", "--seconds", "0.3", "--json", "--no-real-time")
+    figures = json.loads(result.stdout)
+    assert figures["cycles"] + figures["skipped"] >= 60
+    assert sum(count for _, count in figures["histogram"]["work"]) == figures["cycles"]
+    assert sum(stage["share"] for stage in figures["stages"].values()) == pytest.approx(1, abs=0.01)
+    for row in (figures["work_us"], figures["lateness_us"], figures["telegram_to_brake_us"]):
+        assert 0 < row["p50"] <= row["p99"] <= row["p99.9"] <= row["max"]
+    console = Console(record=True, width=100)
+    console.print(*render(figures))
+    assert "lateness of an empty loop" in console.export_text()
+
+
+def test_the_telegram_rates():
+    rates = json.loads(bench("telegrams", "--seconds", "0.1", "--json").stdout)["telegrams_per_s"]
+    assert rates.keys() == {"shaped", "deshaped", "received", "decoded"}
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    ["cycle --period-ms 0.5", "cycle --seconds nan", "step --cycles -1", "balise --workload full"],
+)
+def test_bad_options_are_refused(arguments):
+    assert bench(*arguments.split()).exit_code == 2
