@@ -1,12 +1,14 @@
 """Plays a case in one combination, and gives each step its verdict."""
 
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from contextlib import closing
 from enum import StrEnum
 
 from msgspec import Struct
 
 from evc.api import Level, Mode
+from evc.conformance import errata
 from evc.conformance.case import Case, Combination, Play
 from evc.conformance.lab.bench import Failed
 from evc.conformance.lab.direct import Direct
@@ -24,6 +26,9 @@ class Verdict(StrEnum):
 class Outcome(Struct, frozen=True):
     verdict: Verdict
     observed: str
+
+
+_NOT_REACHED = Outcome(Verdict.FAIL, "the starting conditions were not reached")
 
 
 class StepResult(Struct, frozen=True):
@@ -55,27 +60,36 @@ class RunResult(Struct, frozen=True):
         return failed
 
 
-def play(case: Case, combination: Combination, power_on: PowerOn = Direct) -> tuple[RunResult, Run]:
+Progress = Callable[[StepResult], None]
+
+
+def play(
+    case: Case,
+    combination: Combination,
+    power_on: PowerOn = Direct,
+    progress: Progress | None = None,
+) -> tuple[RunResult, Run]:
     """A step that fails does not end the run: the next ones still get their own verdicts."""
     began = time.perf_counter()
     run = Run(*combination, case.train, power_on)
-    try:
+    steps = []
+    with closing(run.unit):
         start = _attempt(run, [case.start])
-        not_reached = Outcome(Verdict.FAIL, "the starting conditions were not reached")
-        steps = []
+
+        def attempt(*plays: Play) -> Outcome:
+            return _attempt(run, plays) if start.verdict is Verdict.PASS else _NOT_REACHED
+
         for n, step in enumerate(case.steps, 1):
-            if not step.applies(combination):
-                outcome = Outcome(Verdict.NOT_APPLICABLE, f"only in {', '.join(step.only_in)}")
+            if step.applies(combination):
+                outcome = attempt(step.play)
             else:
-                outcome = (
-                    _attempt(run, [step.play]) if start.verdict is Verdict.PASS else not_reached
-                )
-            steps.append(StepResult(n, outcome.verdict, outcome.observed))
-        end = not_reached
-        if start.verdict is Verdict.PASS:
-            end = _attempt(run, [*case.end, *ends.ALWAYS])
-    finally:
-        run.unit.close()
+                outcome = Outcome(Verdict.NOT_APPLICABLE, f"only in {', '.join(step.only_in)}")
+            observed = outcome.observed + errata.reading(case.id, combination.mode, n)
+            steps.append(StepResult(n, outcome.verdict, observed))
+            if progress:
+                progress(steps[-1])
+        end = attempt(*case.end, *ends.ALWAYS)
+    start = Outcome(start.verdict, start.observed + errata.reading(case.id, combination.mode, None))
     failed = Verdict.FAIL in (start.verdict, end.verdict, *(step.verdict for step in steps))
     verdict = Verdict.FAIL if failed else Verdict.PASS
     seconds = round(time.perf_counter() - began, 3)

@@ -27,3 +27,11 @@ CASES = {
         key=lambda case: [int(part) for part in case.id.split(".")],
     )
 }
+
+FEATURES = {
+    "3110400": "Axle load speed profile",
+    "3111200": "Default gradient for a TSR",
+    "3131040": "Target speed monitoring",
+    "3180300": "Train Data",
+    "5160000": "Level crossing that is not protected",
+}

@@ -104,7 +104,8 @@ def _after_the_eoa_takes_over(_: Run, authority: Authority) -> float:
 
 def _pressure(kpa: float, text: str, *, then: Callable[[Run], None] = lambda _: None) -> Step:
     def play(run: Run) -> str:
-        run.notes.setdefault("held_from", run.now)
+        if kpa < RELEASED_KPA - 30:  # p1: the feedback becomes active
+            run.notes.setdefault("held_from", run.now)
         run.world.brake_pipe_kpa = kpa
         run.run_for(0.5)
         then(run)
@@ -124,7 +125,7 @@ def _brakes_gently(run: Run) -> str:
 
 
 def never_rose(run: Run) -> str:
-    """3.13.10.4.2.1, 3.13.10.4.7.1: since the driver began to brake, or the target changed."""
+    """3.13.10.4.2.1, 3.13.10.4.7.1: while feedback is active and the target is the same."""
     outputs = [cycle.outputs for cycle in run.cycles[run.notes["held_from"] :]]
     for before, after in pairwise(outputs):
         for figure in _HELD if before.target_kmh == after.target_kmh else ():

@@ -11,8 +11,8 @@ def pre_indication(target: Target, mrsp: Sequence[tuple[float, float]]) -> float
     """3.13.9.5, for an MRSP of (from, speed). It is -inf where monitoring begins at once."""
 
     def d_i(v: float) -> float:
-        if v <= target.speed:
-            return math.inf  # at this speed the train need not brake for the target
+        if v < target.speed:
+            return math.inf  # the curve ends at the target speed
         return target.d_i_mrsp(v)
 
     elements = [element for element in mrsp if element[0] < target.location]
