@@ -59,7 +59,8 @@ cdef Ceiling ceiling_of(double v) noexcept nogil
 cdef double f41(double v) noexcept nogil
 
 # `remaining` is the share of T_bs that the service brake feedback leaves: 1 when it is not acting.
-cdef Times times_for(Brakes brakes, Basis basis, double remaining) noexcept nogil
+# `predicted` takes the assumptions of 3.13.9.5.3 c.
+cdef Times times_for(Brakes brakes, Basis basis, double remaining, bint predicted) noexcept nogil
 # A train at constant speed whose speed error is that of SUBSET-041.
 cdef Motion steady(Brakes brakes, double v, double d_train) noexcept nogil
 

@@ -30,7 +30,7 @@ cdef double f41(double v) noexcept nogil:
     return (2 + 10 * max(v * 3.6 - 30, 0.0) / 470) / 3.6
 
 
-cdef Times times_for(Brakes brakes, Basis basis, double remaining) noexcept nogil:
+cdef Times times_for(Brakes brakes, Basis basis, double remaining, bint predicted) noexcept nogil:
     cdef double t_be = brakes.t_be[brakes.active][basis == EBD_TO_SPEED]
     cdef double t_bs = brakes.t_bs[brakes.active][basis == EBD_TO_SPEED]
     cdef Times times = Times(t_traction=0, t_berem=0, t_bs=0, t_indication=5)
@@ -38,7 +38,7 @@ cdef Times times_for(Brakes brakes, Basis basis, double remaining) noexcept nogi
         times.t_indication = max(0.8 * t_bs, 5.0)  # 3.13.9.3.6.2
     if brakes.service_brake_in_tsm:  # 3.13.9.3.3.3 to 3.13.9.3.3.5
         times.t_bs = t_bs * remaining
-        if brakes.feedback and basis != SBD:
+        if brakes.feedback and basis != SBD and not predicted:
             times.t_bs = max(times.t_bs, T_BS2_LOCKED)
     if basis != SBD:
         times.t_traction = brakes.t_traction_cut_off  # 3.13.9.3.2.3

@@ -157,7 +157,7 @@ cdef class Monitor:
             self.feedback.reset()
         for basis in range(<int>BASES):
             self.times[basis] = times_for(
-                self.targets.brakes, <Basis>basis, self.feedback.remaining
+                self.targets.brakes, <Basis>basis, self.feedback.remaining, False
             )
         self.release.stale = True
 

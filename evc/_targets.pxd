@@ -26,7 +26,8 @@ cdef class Targets:
     cdef const Target* svl       # NULL without one
     # The nearest pre-indication locations, for the max safe and for the estimated front.
     cdef double pre_indication_ebd, pre_indication_sbd
-    cdef Times nominal[BASES]    # with no service brake feedback
+    cdef Times nominal[BASES]    # before the service brake feedback has started
+    cdef Times predicted[BASES]  # for the pre-indication
 
     cdef bint ceiling_only
     cdef double d_loa, v_loa, d_eoa, d_svl, d_sr_end  # infinite where there is none

@@ -95,7 +95,8 @@ cdef class Targets:
         self.mrsp.build()
         self.track.build(self.brakes)
         for index in range(<int>BASES):
-            self.nominal[index] = times_for(self.brakes, <Basis>index, 1)
+            self.nominal[index] = times_for(self.brakes, <Basis>index, 1, False)
+            self.predicted[index] = times_for(self.brakes, <Basis>index, 1, True)
         self.pool.used = self.count = 0
         self.pool.overflowed = False
         self.svl = NULL
@@ -152,7 +153,7 @@ cdef class Targets:
         if v < target.speed.permitted:
             return INFINITY  # the curves do not reach down to that speed
         cdef Motion motion = steady(self.brakes, v, d_train)
-        return limits_of(target, &self.nominal[<int>target.basis], &motion).d_i
+        return limits_of(target, &self.predicted[<int>target.basis], &motion).d_i
 
     cdef void find_pre_indication(self, Target* target) noexcept nogil:
         """3.13.9.5"""

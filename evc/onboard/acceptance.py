@@ -71,7 +71,7 @@ _PACKETS = {
     ),
     88: Rule(level_crossings.store, "R12 R12 A A A", _LEVEL_2_3, _DESCRIPTION),
     137: Rule(override.take_stop_if_in_sr, "R R A A A", _NEVER, "SR"),
-    132: Rule(override.take_stop_if_in_sh, "R R A A A", _NEVER, "SH"),
+    132: Rule(override.take_stop_if_in_sh, "A A A A A", _NEVER, "SH"),
     12: Rule(authority.store_level_1, _LEVEL_1, _NEVER, _DESCRIPTION),
     15: Rule(authority.store_by_radio, _NEVER, _LEVEL_2_3, _DESCRIPTION),
     16: Rule(authority.reposition, "R R A R R", _NEVER, "FS LS OS"),
@@ -79,6 +79,8 @@ _PACKETS = {
     180: Rule(lssma.store_toggle, _LEVEL_1, _LEVEL_2_3, "FS LS SR OS UN SN"),
     57: Rule(requests.store_parameters, _NEVER, _ALWAYS, "SB2 FS LS SR OS UN PT1 SN"),
     58: Rule(reports.store_parameters, _NEVER, _ALWAYS, "SB2 FS LS SR OS UN PT1 SN"),
+    90: Rule(requests.take_track_ahead_free, "A A A R R", _NEVER, "SB2 FS LS SR OS UN TR PT SN"),
+    140: Rule(reports.take_running_number, _NEVER, "R R R A A", "SB2 FS LS SR OS TR PT"),
     42: Rule(session.store_order, _ALWAYS, _ALWAYS, "SB SH FS LS SR OS UN TR PT1 SN"),
     254: Rule(_default_information, _ALWAYS, _NEVER, "SB2 SH FS LS SR OS UN TR PT SN"),
 }

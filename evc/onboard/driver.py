@@ -41,7 +41,9 @@ def act(state: State, action: DriverAction) -> None:
 def dialogue(state: State) -> Dialogue:
     store, link = state.store, state.session
     return Dialogue(
-        tuple([action for action, rule in _RULES.items() if not _obstacle(state, action, rule)]),
+        tuple(
+            [action for action, rule in _IN_MODE[state.mode] if not _obstacle(state, action, rule)]
+        ),
         store.driver_id,
         store.driver_id_valid,
         store.running_number,
@@ -287,3 +289,4 @@ _RULES = {
         lambda state, _: state.fulfilled.add(Condition.ISOLATED), frozenset(Mode)
     ),
 }
+_IN_MODE = {mode: [each for each in _RULES.items() if mode in each[1].modes] for mode in Mode}

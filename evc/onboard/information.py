@@ -22,6 +22,7 @@ class Information:
     group: int | None  # the identity of that reference
     message: Record | None = None  # the header of a message from the RBC
     nominal: bool | None = None  # the direction for which packets must be valid
+    min_safe_front: float = -math.inf  # when a message from the RBC was received (4.8.5.7)
     unlinked: bool = False
     repositioning: bool = False  # announced as such by the linking (3.8.5.2.2)
     packets: list[Record] = field(default_factory=list)  # in version 2, and valid for the direction

@@ -27,6 +27,7 @@ def store_order(state: State, information: Information, packet: Record) -> None:
     location = -math.inf if immediate else information.location + distance(packet, "D_LEVELTR")
     acknowledge_from = location - distance(packet, "L_ACKLEVELTR", packet.rows("levels")[index])
     _order(state, LevelOrder(supported[index], location, acknowledge_from, supported))
+    information.stored.add("level_order")
 
 
 def store_conditional_order(state: State, information: Information, packet: Record) -> None:

@@ -19,6 +19,10 @@ def store_marker(state: State, _: Information, __: Record) -> None:
 
 def store_toggle(state: State, information: Information, packet: Record) -> None:
     """Packet 180"""
+    if not packet["Q_LSSMA"] and information.buffered is not None:
+        raise Refused("it came before the level transition")  # 4.8.3.1.1
+    if packet["Q_LSSMA"] and information.from_rbc and state.store.emergency_stops:
+        raise Refused("an emergency stop has not been revoked")  # 4.8.3.1.1 [5]
     if state.mode is not Mode.LS:  # 4.8.4.2 [9]
         area = mode_profile.current(state) if "mode_profile" in information.stored else None
         if not (packet["Q_LSSMA"] and area and area.mode is Mode.LS):

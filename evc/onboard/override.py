@@ -4,8 +4,8 @@ import math
 
 from evc.language import Record
 from evc.onboard import mode_profile, versions
-from evc.onboard.information import Information, distance, unless_infinite
-from evc.onboard.ports import Mode
+from evc.onboard.information import Information, Refused, distance, unless_infinite
+from evc.onboard.ports import Level, Mode
 from evc.onboard.radio import requests
 from evc.onboard.state import WITH_AUTHORITY, Condition, State
 from evc.onboard.stored import Override, SrDistance
@@ -38,8 +38,12 @@ def take_stop_if_in_sr(state: State, information: Information, packet: Record) -
         state.store.delete("override")  # 5.8.4.1 d
 
 
-def take_stop_if_in_sh(state: State, _: Information, packet: Record) -> None:
+def take_stop_if_in_sh(state: State, information: Information, packet: Record) -> None:
     """Packet 132"""
+    order = state.store.level_order if "level_order" in information.stored else None
+    at_border = order is not None and order.target.level not in (Level.L0, Level.LNTC)
+    if not (state.etcs_level or at_border):
+        raise Refused(f"not accepted in level {state.level}")  # 4.8.3.1.1 [13]
     if packet["Q_ASPECT"] == 0:
         _stop(state, Condition.STOP_IF_IN_SH)
         state.store.delete("override")  # 5.8.4.1 d

@@ -164,5 +164,5 @@ class ReportParameters(Struct, frozen=True):
 
     t_cycloc: float = math.inf
     d_cycloc: float = math.inf
-    at_each_group: bool = True
+    at_each_group: bool | None = None  # None: the RBC has given no parameters
     locations: tuple[tuple[float, bool], ...] = ()  # true: for the max safe front, else the rear

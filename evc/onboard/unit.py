@@ -158,8 +158,7 @@ class OnBoard:
         if old.cab_active and not new.cab_active and state.mode is Mode.SB:
             mission.close_desk(state)
         if new.integrity is Integrity.LOST and old.integrity is not Integrity.LOST:
-            state.store.delete("confirmed_rear")
-            state.session.report_due = True  # 3.6.5.1.4 d
+            reports.lose_integrity(state)
 
     def _settle(self) -> None:
         """Supervises all that is stored, until the mode and the core's data no longer change."""

@@ -101,8 +101,8 @@ def test_a_duplicate_cannot_stand_in_if_the_direction_is_lost():
 
 
 def test_a_packet_that_is_not_acted_on_is_reported():
-    bench = over(telegram(7, 0, 1, [p.packet(90, Q_NEWCOUNTRY=0, NID_BG=3)]), telegram(7, 1, 1))
-    assert bench.said("packet 90")
+    bench = over(telegram(7, 0, 1, [p.packet(45, NID_MN=0x262FFF)]), telegram(7, 1, 1))
+    assert bench.said("packet 45")
     assert bench.said("not implemented")
 
 

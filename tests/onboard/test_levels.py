@@ -161,3 +161,28 @@ def test_with_the_generic_marker_the_lssma_follows_its_toggle_orders():
     assert bench.drive(30, seconds=3).lssma_kmh is None
     assert bench.drive(30, seconds=1).lssma_kmh == 0
     assert bench.pass_group(p.packet(180, Q_LSSMA=0)).lssma_kmh is None
+
+
+def test_track_ahead_free_up_to_an_announced_radio_level_asks_for_an_authority():
+    free = p.packet(90, Q_NEWCOUNTRY=0, NID_BG=77)
+    bench = on_the_line(p.session_order()).open_session()
+    bench.pass_group(free)
+    assert 132 not in bench.take_sent()
+    bench.pass_group(free, p.level_order(p.L2, at=500))
+    request = bench.latest(132)
+    assert request.header["Q_MARQSTREASON"] == 0b10000
+    assert request.packets[1]["NID_LTRBG"] == p.COUNTRY << 14 | 77
+
+
+def test_a_buffered_emergency_stop_is_judged_by_where_the_train_was_when_it_came():
+    bench = on_the_line(p.session_order(), p.level_order(p.L2, at=500)).open_session()
+    bench.message(15, NID_EM=1, Q_SCALE=1, D_REF=0, Q_DIR=p.NOMINAL, D_EMERGENCYSTOP=400)
+    assert bench.drive(30, until=lambda out: out.level == "L2").mode == "TR"
+
+
+@pytest.mark.parametrize(("order", "mode"), [([], "SH"), ([p.level_order(p.L1)], "TR")])
+def test_in_level_0_danger_for_shunting_counts_only_at_a_border(order, mode):
+    bench = Bench()
+    bench.identify("L0")
+    bench.act("shunting")
+    assert bench.pass_group(p.packet(132, Q_ASPECT=0), *order).mode == mode

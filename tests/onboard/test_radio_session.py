@@ -64,11 +64,21 @@ def test_at_start_of_mission_three_attempts_are_made():
     assert "ST04" in out.symbols
 
 
-def test_the_rbc_may_open_the_session():
-    bench = Bench().start()
+@pytest.mark.parametrize(("level", "answer"), [("L2", [159]), ("L1", [])])
+def test_the_rbc_may_open_the_session_in_a_radio_level(level, answer):
+    bench = Bench()
+    bench.identify(level)
+    for _ in range(3):
+        bench.primitive("disconnect_indication")
     bench.primitive("connect_indication")
     bench.message(38)
-    assert bench.take_sent()[0] == 159
+    assert bench.take_sent()[:1] == answer
+
+
+def test_a_running_number_from_the_rbc_is_taken_and_not_sent_back():
+    bench = on_the_line()
+    out = bench.message(24, p.packet(140, NID_OPERATIONAL=0x0815FFFF))
+    assert (out.dialogue.running_number, bench.take_sent()) == ("0815", [])
 
 
 def test_end_of_mission():

@@ -15,7 +15,7 @@ def take_conditional(state: State, information: Information, message: Record) ->
     if not valid_for(information.nominal, message["Q_DIR"]):
         raise Refused("it is not valid for the train's orientation")
     stop = information.location + distance(message, "D_EMERGENCYSTOP")
-    if state.position.odometry.min_safe_front > stop:
+    if information.min_safe_front > stop:
         raise Refused("the train has passed the stop location")
     current = state.store.authority
     shortens = current is not None and stop <= current.eoa

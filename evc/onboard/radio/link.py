@@ -44,6 +44,7 @@ class Reason(enum.IntFlag):
     PRE_INDICATION = 2
     TIMER = 4
     TRACK_DESCRIPTION_DELETED = 8
+    TRACK_AHEAD_FREE = 16
 
 
 @dataclass(slots=True)

@@ -11,7 +11,7 @@ from evc.language import (
 from evc.onboard import acceptance, versions
 from evc.onboard.information import Information, Refused, distance
 from evc.onboard.journal import Error, MessageReceived
-from evc.onboard.ports import Primitive, Radio
+from evc.onboard.ports import Mode, Primitive, Radio
 from evc.onboard.radio import contact, reports, session
 from evc.onboard.radio.link import UNKNOWN_TIME, Phase
 from evc.onboard.state import State
@@ -63,6 +63,8 @@ def _receive_data(state: State, data: bytes) -> None:
         raise Refused(f"message {nid} came while the session is being terminated")  # 3.5.5.6
     if link.phase is Phase.OPENING and nid not in (_SYSTEM_VERSION, _INITIATION):
         raise Refused(f"message {nid} came before the session was established")
+    if nid == _INITIATION and (not state.radio_level or state.mode is Mode.SH):  # 4.8.3, 4.8.4
+        raise Refused(f"message {nid} is not accepted in {state.mode}, level {state.level}")
 
     time = _check_time_stamp(state, nid, header["T_TRAIN"])
     contact.heard(state, time)
@@ -130,4 +132,5 @@ def _information(state: State, message: Message, time: float) -> Information:
         header["NID_LRBG"],
         header,
         nominal,
+        min_safe_front=state.position.odometry.min_safe_front,
     )

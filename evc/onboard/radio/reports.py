@@ -16,6 +16,7 @@ from evc.train import Train
 
 # 4.5.2
 _REPORTS_STANDSTILL = modes("FS LS SR OS")
+_REPORTS_INTEGRITY = modes("SB FS LS SR OS TR PT")
 _REPORTS_AS_REQUESTED = modes("SB FS LS SR OS UN TR PT SN")
 _M_LOC_NOW, _M_LOC_EACH_GROUP = 0, 1
 _Q_STATUS_INVALID, _Q_STATUS_VALID, _Q_STATUS_UNKNOWN = range(3)
@@ -57,6 +58,14 @@ def take_train_data_acknowledgement(state: State, _: Information, message: Recor
     state.session.train_data_stamp = None
 
 
+def take_running_number(state: State, _: Information, packet: Record) -> None:
+    """Packet 140. It is not sent back (3.18.4.5.4.1)."""
+    digits = f"{packet['NID_OPERATIONAL']:08X}".rstrip("F")
+    if not digits.isdigit():
+        raise Refused("it holds no number")
+    state.store.running_number, state.store.running_number_valid = digits, True
+
+
 def report_session_established(state: State) -> None:
     position = state.position
     state.session.running_number_due = state.store.running_number_valid  # 3.18.4.5.4
@@ -93,8 +102,16 @@ def store_parameters(state: State, information: Information, packet: Record) -> 
 
 def pass_lrbg(state: State) -> None:
     """3.6.5.1.4 j, 3.6.5.1.5 d"""
-    if state.store.report_parameters.at_each_group and state.mode in _REPORTS_AS_REQUESTED:
+    asked = state.store.report_parameters.at_each_group
+    if state.mode in _REPORTS_AS_REQUESTED and (
+        state.mode is not Mode.SB if asked is None else asked
+    ):
         state.session.report_due = True
+
+
+def lose_integrity(state: State) -> None:
+    state.store.delete("confirmed_rear")
+    state.session.report_due |= state.mode in _REPORTS_INTEGRITY  # 3.6.5.1.4 d
 
 
 def flush(state: State) -> None:

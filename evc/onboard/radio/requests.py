@@ -2,8 +2,9 @@
 
 from evc._targets import Targets
 from evc.language import Record
-from evc.onboard.information import Information, unless_infinite
-from evc.onboard.ports import Mode
+from evc.onboard.information import Information, Refused, unless_infinite
+from evc.onboard.ports import Level, Mode
+from evc.onboard.position import identity_of
 from evc.onboard.radio.link import Reason
 from evc.onboard.radio.session import send
 from evc.onboard.state import WITH_AUTHORITY, State
@@ -17,6 +18,18 @@ def store_parameters(state: State, _: Information, packet: Record) -> None:
         t_timeoutrqst=None if packet["T_TIMEOUTRQST"] == 1023 else packet["T_TIMEOUTRQST"],
         t_cycrqst=unless_infinite(packet["T_CYCRQST"], 255),
     )
+
+
+def take_track_ahead_free(state: State, information: Information, packet: Record) -> None:
+    """Packet 90 (3.8.2.7.1, 3.8.2.7.2)"""
+    order = state.store.level_order
+    if order is None or order.target.level not in (Level.L2, Level.L3):
+        raise Refused("no transition to level 2 or 3 is announced")  # 4.8.3.1.1 [9]
+    if not state.session.established:
+        raise Refused("there is no session with an RBC")
+    nid_c = packet["NID_C"] if packet["Q_NEWCOUNTRY"] else (information.group or 0) >> 14
+    border = Record(NID_PACKET=9, NID_LTRBG=identity_of(nid_c, packet["NID_BG"]))
+    send(state, 132, border, Q_MARQSTREASON=Reason.TRACK_AHEAD_FREE)
 
 
 def answered(state: State, *, changed: bool) -> None:
