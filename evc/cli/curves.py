@@ -9,6 +9,7 @@ import click
 
 from evc.curve_case import CurveCase, Curves, Row, load_case
 from evc.errors import InputError
+from evc.files import locate
 
 _HEADINGS = ("km/h", "EBD", "EBI", "SBI2", "SBD", "SBI1", "W", "P", "I")
 _HIGHEST_KMH = 600  # A.3.11
@@ -21,7 +22,7 @@ _HIGHEST_KMH = 600  # A.3.11
 @click.option("--plot", metavar="FILE", type=Path, help="Also draw the limits, as PNG or SVG.")
 def command(case_file: Path, speeds: str | None, as_csv: bool, plot: Path | None) -> None:
     """Print the braking curves and supervision limits of one train towards one target."""
-    case = load_case(case_file)
+    case = load_case(locate("cases", case_file))
     curves = Curves(case)
     rows = [
         curves.at(speed) for speed in (_default_speeds(case) if speeds is None else _parse(speeds))
