@@ -1,8 +1,10 @@
 """How a driver works the levers to keep to the display and to stop at a signal."""
 
 import math
+from collections.abc import Sequence
 
 from evc.onboard.ports import Outputs, Status
+from evc.rig.lineside import Board
 from evc.rig.performance import Performance
 from evc.rig.vehicle import Levers
 from evc.units import from_kmh
@@ -10,6 +12,7 @@ from evc.units import from_kmh
 HOLD = Levers(holding=True)
 
 _FEEL_S = 0.4  # smooths the changes that he reads off the display
+_GLANCE_S = 0.02
 _HAND_S = 0.8  # in this time the lever makes up for a wrong acceleration
 _STEEPEST_CURVE_MS2 = 3.0  # a limit that falls faster has jumped
 _COMFORT = 0.5  # of the full service brake: he keeps the rest for a falling gradient
@@ -25,19 +28,31 @@ class Driving:
         build_up_s = performance.service.build_up_s
         self._settling_s = max(3.0, 0.6 * build_up_s)
         self._margin = from_kmh(2 + 0.25 * build_up_s)
-        self._time_s = 0.0
+        self.forget()
+
+    def forget(self) -> None:
+        """What he has read and done is stale once he has not been driving."""
+        self._time_s: float | None = None
         self._speed = self._acceleration = 0.0
         self._limit = self._limit_trend = 0.0
         self._demand = 0.0  # the lever, in m/s²
 
     def drive(
-        self, display: Outputs, stop_in_m: float, *, heed_targets: bool, excess_kmh: float
+        self,
+        display: Outputs,
+        stop_in_m: float,
+        boards: Sequence[Board],
+        *,
+        heed_targets: bool,
+        excess_kmh: float,
     ) -> Levers:
         """`stop_in_m` is the distance to where he must stop, whatever the display says."""
+        if self._time_s is None:
+            self._time_s, self._speed = display.time_s - _GLANCE_S, from_kmh(display.speed_kmh)
         elapsed = display.time_s - self._time_s
         if elapsed <= 0:
             return HOLD
-        self._read(display, elapsed, heed_targets)
+        self._read(display, boards, elapsed, heed_targets)
         speed, limit = self._speed, self._limit
         aim = limit + from_kmh(excess_kmh) if excess_kmh else limit - min(self._margin, limit / 4)
         if speed < _CRAWL and (aim < _CRAWL or stop_in_m < (0.5 if speed else _WORTH_MOVING_M)):
@@ -49,14 +64,18 @@ class Driving:
         fall = max(2 * self._settling_s * self._limit_trend, min(floor - limit, 0.0))
         wanted = min((aim + fall - speed) / self._settling_s, self._to_stop(stop_in_m))
         if heed_targets and not excess_kmh:
-            wanted = min(wanted, self._for_target(display))
+            wanted = min(wanted, self._for_target(display), *self._for_boards(boards))
         return self._move_lever(display, wanted, elapsed)
 
-    def _read(self, display: Outputs, elapsed: float, heed_targets: bool) -> None:
-        limit_kmh = display.mrsp_kmh or 0.0
+    def _read(
+        self, display: Outputs, boards: Sequence[Board], elapsed: float, heed_targets: bool
+    ) -> None:
+        limit_kmh = math.inf if display.mrsp_kmh is None else display.mrsp_kmh
         if heed_targets and display.permitted_kmh is not None:
             limit_kmh = min(limit_kmh, max(display.permitted_kmh, display.release_kmh or 0.0))
-        speed, limit = from_kmh(display.speed_kmh), from_kmh(limit_kmh)
+        speed = from_kmh(display.speed_kmh)
+        limit = min([from_kmh(limit_kmh), *(each.speed for each in boards if not each.distance_m)])
+        limit = 0.0 if limit == math.inf else limit  # he knows of no speed
         weight = elapsed / (elapsed + _FEEL_S)
         self._acceleration += ((speed - self._speed) / elapsed - self._acceleration) * weight
         trend = (limit - self._limit) / elapsed
@@ -76,6 +95,13 @@ class Driving:
         # From the indication on, he brakes at least evenly down to the target.
         distance = max(distance, self._speed * self._settling_s)
         return min(wanted, (target**2 - self._speed**2) / (2 * distance))
+
+    def _for_boards(self, boards: Sequence[Board]) -> list[float]:
+        return [
+            self._approach(max(board.speed - self._margin, 0.0), board.distance_m)
+            for board in boards
+            if board.distance_m and self._speed > board.speed - self._margin
+        ]
 
     def _to_stop(self, distance: float) -> float:
         if distance <= 0:

@@ -21,14 +21,22 @@ class Interlocking:
         self._signals = (*line.signals, self.buffer_stop)
         self._blocks_ahead = line.signalling.blocks_ahead
 
-    def next_signal(self, location_m: float) -> Signal:
+    def index_at(self, location_m: float) -> int:
+        """That of the next signal."""
         index = bisect_left(self._signals, location_m, key=lambda signal: signal.at_m)
-        return self._signals[min(index, len(self._signals) - 1)]
+        return min(index, len(self._signals) - 1)
+
+    def next_signal(self, location_m: float) -> Signal:
+        return self._signals[self.index_at(location_m)]
+
+    def blocks(self, first: int, last: int) -> tuple[Block, ...]:
+        """Between the signals of these indices, clear or not."""
+        return tuple(map(Block._make, pairwise(self._signals[first : last + 1])))
 
     def route(self, index: int, time_s: float) -> tuple[Block, ...]:
         """The blocks that are clear beyond the line's signal of that index: none at stop."""
         blocks = []
-        for block in map(Block._make, pairwise(self._in_reach(index))):
+        for block in self.blocks(index, index + self._blocks_ahead):
             if time_s < block.entry.proceed_from_s:
                 break
             blocks.append(block)
@@ -36,8 +44,7 @@ class Interlocking:
 
     def route_changes(self, index: int) -> list[float]:
         """The times, from 0 on, at which that route may change."""
-        times = {signal.proceed_from_s for signal in self._in_reach(index)[:-1]}
+        times = {
+            block.entry.proceed_from_s for block in self.blocks(index, index + self._blocks_ahead)
+        }
         return sorted((times | {0.0}) - {math.inf})
-
-    def _in_reach(self, index: int) -> tuple[Signal, ...]:
-        return self._signals[index : index + self._blocks_ahead + 1]

@@ -1,11 +1,11 @@
 """Plays the balises: sends each one's shaped telegram as the antenna passes it."""
 
 from bisect import bisect_right
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from evc.language import encode_telegram, shape
-from evc.rig.level1 import BaliseGroup
+from evc.language import Telegram, encode_telegram, shape
+from evc.rig.balises import BaliseGroup
 from firmware_io.link import Passage, TransponderLink
 
 
@@ -16,14 +16,24 @@ class _Balise(NamedTuple):
 
 
 class Transponder:
-    """`origin_m` is the antenna's place at power-on; the odometer reads `scale` for each metre."""
+    """`origin_m` is the antenna's place at power-on; the odometer reads `scale` for each metre.
 
-    def __init__(self, groups: Sequence[BaliseGroup], origin_m: float, scale: float = 1.0) -> None:
+    `air_gap` gives what the antenna gets of a telegram of that NID_BG: None if it misses it.
+    """
+
+    def __init__(
+        self,
+        groups: Sequence[BaliseGroup],
+        origin_m: float,
+        scale: float = 1.0,
+        air_gap: Callable[[int, bytes], bytes | None] = lambda _, shaped_bits: shaped_bits,
+    ) -> None:
+        self._air_gap = air_gap
         self._balises = [
             _Balise(
                 (location_m - origin_m) * scale,
                 group,
-                tuple(shape(encode_telegram(each.telegrams[n_pig])) for each in group.messages),
+                tuple(_shaped(each.telegrams[n_pig]) for each in group.messages),
             )
             for group in groups
             for n_pig, location_m in enumerate(group.locations_m)
@@ -46,4 +56,9 @@ class Transponder:
         # A group keeps its message while a train is over it, or its telegrams would not match.
         if not (0 <= previous < len(self._balises) and self._balises[previous].group is group):
             self._message = group.message_at(now)
-        link.send_passage(now, Passage(at_m, shaped[self._message]))
+        if (shaped_bits := self._air_gap(group.nid_bg, shaped[self._message])) is not None:
+            link.send_passage(now, Passage(at_m, shaped_bits))
+
+
+def _shaped(telegram: Telegram | bytes) -> bytes:
+    return telegram if isinstance(telegram, bytes) else shape(encode_telegram(telegram))

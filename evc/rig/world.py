@@ -4,79 +4,149 @@ import math
 
 from evc.onboard.ports import DriverAction, Mode, Outputs
 from evc.rig.desk import Desk
-from evc.rig.driver import DRIVING_MODES, Driver, Window
+from evc.rig.driver import DRIVING_MODES, UNFITTED_MODES, Driver, Window
 from evc.rig.driving import HOLD
+from evc.rig.faults import Faults, FaultyCable, FaultyRadio
 from evc.rig.interlocking import Interlocking
-from evc.rig.level1 import place_groups
-from evc.rig.line import Line, Signal
+from evc.rig.line import FaultKind, Line, Signal
+from evc.rig.lineside import Lineside
 from evc.rig.performance import performance_of
+from evc.rig.rbc import network
+from evc.rig.trackside import balise_groups, radio_block_centre
 from evc.rig.transponder import Transponder
 from evc.rig.vehicle import Commands, Vehicle
 from evc.runtime.clock import Clock
 from evc.runtime.radio import NoCoverage, RadioPort
 from evc.runtime.rig_file import RigFile
 from evc.train import Train
+from firmware_io.stream import Stream
 
 _AT_REST_S = 2.0  # standing at a signal that will not clear, or after a trip or a failure
 _STUCK_S = 60.0  # with no progress, for any other reason
+_AT_SIGNAL_M = 200.0
+_MOST_NOTICES = 100  # that wait to be taken
 
 
 class World:
+    """Making one raises UnsendableError for a line that ETCS cannot tell, or RunError."""
+
     def __init__(
         self, line: Line, train: Train, rig: RigFile, clock: Clock, desk: Desk | None = None
     ) -> None:
         performance = performance_of(train, rig.emulation.traction_ms2)
         self._start_m = line.track.start_m
         self._scale = 1 + rig.emulation.wheel_error_percent / 100
+        self._clock = clock
         self._interlocking = Interlocking(line)
-        self._driver = Driver(line.driver, performance)
+        self._lineside = Lineside(line, train)
+        self._driver = Driver(line, performance, rig.emulation.acknowledge_after_s)
+        self._final_modes = (Mode.SF,) if line.driver.restarts_after_trip else (Mode.PT, Mode.SF)
         self._desk = desk
+        self._notices: list[str] = []
+        self._faults = Faults(line.faults, self._note)
+        self.vehicle = vehicle = Vehicle(train, performance, line.track.gradients, self._start_m)
+        antenna_m = train.antenna_to_front_m
         self.transponder = Transponder(
-            place_groups(line), self._start_m - train.antenna_to_front_m, self._scale
+            balise_groups(line), self._start_m - antenna_m, self._scale, self._faults.air_gap
         )
-        self.radio: RadioPort = NoCoverage()
-        self.vehicle = Vehicle(train, performance, line.track.gradients, self._start_m)
+        self._rbc = radio_block_centre(
+            line, lambda now: vehicle.front_at(now) - antenna_m, self._note
+        )
+        self._on_board_end: network.End | None = None
+        self._rbc_end: network.End | None = None
+        if self._rbc or rig.radio.external:
+            self._on_board_end, self._rbc_end = network.connect(rig.radio, clock)
+        self.radio: RadioPort = self._on_board_end or NoCoverage()
+        if line.faults:
+            self.radio = FaultyRadio(self.radio, self._faults)
         self.ending: str | None = None  # why nothing more will happen
         self._furthest_m, self._progress_s = self._start_m, 0.0
 
     def step(self, now: float, commands: Commands, display: Outputs | None) -> None:
         """`display` is the last cycle's outputs, or None while the on-board starts up."""
         front_m = self.vehicle.front_at(now)
+        self._faults.step(now, front_m, self.travel_m(now))
+        if self._rbc and self._rbc_end:
+            self._rbc_end.send(self._rbc.step(now, self._rbc_end.receive()))
         if self._desk and (levers := self._desk.levers()):
             self.vehicle.step(now, commands, levers)
+            self._driver.let_go()
             self._progress_s = now  # a person decides when the run is over
-            return
-        signal = self._interlocking.next_signal(front_m)
-        red_in_m = signal.at_m - front_m if now < signal.proceed_from_s else math.inf
-        levers = self._driver.react(display, Window(front_m, red_in_m)) if display else HOLD
+        else:
+            self._drive(now, front_m, commands, display)
+        if stall := self._faults.spend(FaultKind.STALL):
+            self._clock.sleep_until(now + (stall.for_s or 0.0))
+
+    def take_actions(self) -> tuple[DriverAction, ...]:
+        actions = self._driver.take_actions()
+        return actions + self._desk.take_actions() if self._desk else actions
+
+    def take_notices(self) -> list[str]:
+        """What the RBC and the scripted faults have done since the last call, for people."""
+        notices, self._notices = self._notices, []
+        return notices
+
+    def travel_m(self, now: float) -> float:
+        """The wheel's travel since power-on, as a sound odometer counts it."""
+        return (self.vehicle.front_at(now) - self._start_m) * self._scale
+
+    def odometer_m(self, now: float) -> float:
+        """The same, with the scripted faults."""
+        return self._faults.odometer_m(self.travel_m(now))
+
+    def cable(self, transponder_end: Stream) -> Stream:
+        """That end of the serial cable, with the scripted faults."""
+        return FaultyCable(transponder_end, self._faults)
+
+    @property
+    def intact(self) -> bool:
+        """What a train integrity device finds."""
+        return self._faults.in_force(FaultKind.LOSE_INTEGRITY) is None
+
+    def next_signal(self) -> tuple[str, float, bool] | None:
+        """As of the last step: its label, its distance, and whether it shows stop."""
+        signal = self._interlocking.next_signal(self.vehicle.front_m)
+        gap_m = signal.at_m - self.vehicle.front_m
+        at_stop = self._faults.now < signal.proceed_from_s
+        return (self._label(signal), gap_m, at_stop) if gap_m >= 0 else None
+
+    def close(self) -> None:
+        for end in (self._on_board_end, self._rbc_end):
+            if end:
+                end.close()
+
+    def _note(self, text: str) -> None:
+        if len(self._notices) < _MOST_NOTICES:
+            self._notices.append(text)
+
+    def _drive(
+        self, now: float, front_m: float, commands: Commands, display: Outputs | None
+    ) -> None:
+        signal, levers = self._interlocking.next_signal(front_m), HOLD
+        if display:
+            red_in_m = signal.at_m - front_m if now < signal.proceed_from_s else math.inf
+            boards = self._lineside.boards(front_m) if display.mode in UNFITTED_MODES else ()
+            levers = self._driver.react(display, Window(front_m, red_in_m, boards))
         self.vehicle.step(now, commands, levers)
         if front_m > self._furthest_m:
             self._furthest_m, self._progress_s = front_m, now
         elif display:
             self.ending = self._ending(now, display.mode, signal, levers.holding)
 
-    def take_actions(self) -> tuple[DriverAction, ...]:
-        actions = self._driver.take_actions()
-        return actions + self._desk.take_actions() if self._desk else actions
-
-    def travel_m(self, now: float) -> float:
-        """The wheel's travel since power-on, as the odometer counts it."""
-        return (self.vehicle.front_at(now) - self._start_m) * self._scale
-
-    def close(self) -> None:
-        return
-
     def _ending(self, now: float, mode: Mode, signal: Signal, holding: bool) -> str | None:
+        if self._faults.will_pass and mode not in self._final_modes:
+            self._progress_s = now
         rested_s, gap_m = now - self._progress_s, signal.at_m - self.vehicle.front_m
-        at_end = signal is self._interlocking.buffer_stop
-        label = "the end of the line" if at_end else signal.label
-        place = f"{abs(gap_m):.0f} m {'short of' if gap_m >= 0 else 'beyond'} {label}"
         if rested_s < _AT_REST_S:
             return None
-        if mode in (Mode.PT, Mode.SF):
+        place = f"{abs(gap_m):.0f} m {'short of' if gap_m >= 0 else 'beyond'} {self._label(signal)}"
+        if mode in self._final_modes:
             return f"the train stands in {mode}, {place}"
         if signal.proceed_from_s < math.inf:
             rested_s = min(rested_s, now - signal.proceed_from_s)
-        elif holding and mode in DRIVING_MODES:
+        elif holding and mode in DRIVING_MODES and gap_m < _AT_SIGNAL_M:
             return f"the train stands {place}"
         return f"the train can get no further, {place}" if rested_s > _STUCK_S else None
+
+    def _label(self, signal: Signal) -> str:
+        return "the end of the line" if signal is self._interlocking.buffer_stop else signal.label

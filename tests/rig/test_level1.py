@@ -10,7 +10,7 @@ from evc.files import convert
 from evc.language import Record, decode_telegram, encode_telegram
 from evc.rig.level1 import place_groups
 from evc.rig.line import Line
-from evc.rig.packets import UnsendableError, gradient_profile, speed_profile
+from evc.rig.packets import Span, UnsendableError, gradient_profile, speed_profile
 from evc.rig.transponder import Transponder
 from firmware_io.emulated.wires import memory_cable
 from firmware_io.link import ReaderLink, TransponderLink
@@ -123,8 +123,8 @@ def test_rounding_never_makes_a_profile_more_permissive(changes, origin_m):
     }
     line = convert(document, Line)
     for packet, rows, distance, value in (
-        (gradient_profile(line, origin_m, end_m), "gradients", "D_GRADIENT", "G_A"),
-        (speed_profile(line, origin_m, end_m), "speeds", "D_STATIC", "V_STATIC"),
+        (gradient_profile(line, Span(origin_m, origin_m, end_m)), "gradients", "D_GRADIENT", "G_A"),
+        (speed_profile(line, Span(origin_m, origin_m, end_m)), "speeds", "D_STATIC", "V_STATIC"),
     ):
         unit = 10 ** (packet["Q_SCALE"] - 1)
         places = [origin_m + unit * n for n in accumulate(r[distance] for r in packet.rows(rows))]

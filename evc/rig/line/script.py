@@ -1,0 +1,110 @@
+"""What is to go wrong: the driver's mistakes and the equipment's faults."""
+
+from typing import Annotated
+
+from msgspec import Meta
+
+from evc.files import Choice, Table
+from evc.rig.line.values import Location, Time, require_span
+
+MAX_SCRIPTED = 1000
+
+
+class MistakeKind(Choice):
+    BRAKE_LATE = "brake_late"
+    OVERSPEED = "overspeed"
+    PASS_SIGNAL = "pass_signal"
+
+
+class Mistake(Table, frozen=True, kw_only=True):
+    """Made while the train's front is between the two locations."""
+
+    kind: MistakeKind
+    from_m: Location = 0.0
+    to_m: Location | None = None
+    by_kmh: Annotated[float, Meta(gt=0, le=600)] | None = None
+
+    def __post_init__(self) -> None:
+        if self.to_m is not None:
+            require_span(self.from_m, self.to_m)
+        if (self.by_kmh is None) == (self.kind is MistakeKind.OVERSPEED):
+            raise ValueError("an overspeed needs `by_kmh`, and no other mistake takes it")
+
+
+class DriverScript(Table, frozen=True, kw_only=True):
+    id: Annotated[str, Meta(pattern=r"\A[A-Za-z0-9]{1,16}\Z")] = "1"
+    running_number: Annotated[str, Meta(pattern=r"\A[0-9]{1,8}\Z")] = "101"
+    restarts_after_trip: bool = False
+    mistakes: Annotated[tuple[Mistake, ...], Meta(max_length=MAX_SCRIPTED)] = ()
+
+
+class FaultKind(Choice):
+    FLIP_BIT = "flip_bit"
+    CUT_FRAME = "cut_frame"
+    DROP_FRAME = "drop_frame"
+    REPEAT_FRAME = "repeat_frame"
+    SWAP_FRAMES = "swap_frames"
+    SILENT_LINK = "silent_link"
+    MISS_BALISE = "miss_balise"
+    GARBLE_BALISE = "garble_balise"
+    MISS_GROUP = "miss_group"
+    LOSE_RADIO = "lose_radio"
+    SILENT_RBC = "silent_rbc"
+    LATE_MESSAGES = "late_messages"
+    REPEAT_MESSAGES = "repeat_messages"
+    STALL = "stall"
+    DEAD_ODOMETER = "dead_odometer"
+    ODOMETER_JUMP = "odometer_jump"
+    LOSE_INTEGRITY = "lose_integrity"
+
+
+_FRAMES = ("", "count telegrams_only")
+_BALISES = ("", "count")
+_LASTING = ("", "for_s")
+# The keys that each kind needs, and those that it may have.
+_KEYS = {
+    FaultKind.FLIP_BIT: _FRAMES,
+    FaultKind.CUT_FRAME: _FRAMES,
+    FaultKind.DROP_FRAME: _FRAMES,
+    FaultKind.REPEAT_FRAME: _FRAMES,
+    FaultKind.SWAP_FRAMES: _FRAMES,
+    FaultKind.SILENT_LINK: _LASTING,
+    FaultKind.MISS_BALISE: _BALISES,
+    FaultKind.GARBLE_BALISE: _BALISES,
+    FaultKind.MISS_GROUP: _BALISES,
+    FaultKind.LOSE_RADIO: _LASTING,
+    FaultKind.SILENT_RBC: _LASTING,
+    FaultKind.LATE_MESSAGES: ("by_s", "for_s"),
+    FaultKind.REPEAT_MESSAGES: ("", "by_s for_s"),
+    FaultKind.STALL: ("for_s", ""),
+    FaultKind.DEAD_ODOMETER: _LASTING,
+    FaultKind.ODOMETER_JUMP: ("by_m", ""),
+    FaultKind.LOSE_INTEGRITY: _LASTING,
+}
+_LONGEST_STALL_S = 10
+
+
+class Fault(Table, frozen=True, kw_only=True):
+    """It begins when the train's front reaches `at_m`, or at the time `at_s`."""
+
+    kind: FaultKind
+    at_m: Location | None = None
+    at_s: Time | None = None
+    for_s: Annotated[float, Meta(gt=0, le=1_000_000)] | None = None  # by default for good
+    count: Annotated[int, Meta(ge=1, le=1_000_000)] | None = None  # by default 1
+    telegrams_only: bool | None = None
+    by_s: Annotated[float, Meta(ge=0, le=600)] | None = None
+    by_m: Annotated[float, Meta(ge=-100_000, le=100_000)] | None = None
+
+    def __post_init__(self) -> None:
+        if (self.at_m is None) == (self.at_s is None):
+            raise ValueError("give either `at_m` or `at_s`")
+        needed, optional = map(str.split, _KEYS[self.kind])
+        for key in ("for_s", "count", "telegrams_only", "by_s", "by_m"):
+            given = getattr(self, key) is not None
+            if key in needed and not given:
+                raise ValueError(f"{self.kind} needs `{key}`")
+            if given and key not in needed + optional:
+                raise ValueError(f"{self.kind} does not take `{key}`")
+        if self.kind is FaultKind.STALL and (self.for_s or 0) > _LONGEST_STALL_S:
+            raise ValueError(f"a stall lasts at most {_LONGEST_STALL_S} s")

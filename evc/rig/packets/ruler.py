@@ -1,0 +1,67 @@
+"""Locations as the distances of a packet (7.5.1.129)."""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+from evc.language import Record
+
+NOMINAL = 1  # Q_DIR, Q_LINKORIENTATION
+MAX_ROWS = 32  # the first, and N_ITER more
+_SCALES_M = (0.1, 1.0, 10.0)  # by Q_SCALE
+_MAX_DISTANCE = (1 << 15) - 1
+
+
+class UnsendableError(ValueError):
+    """The language cannot say this."""
+
+    def in_block_of(self, signal: str) -> "UnsendableError":
+        return UnsendableError(
+            f"{signal}: its block cannot be described: {self}; divide it with a signal"
+        )
+
+
+class Span(NamedTuple):
+    """The track that a message describes, and the location reference that it counts from."""
+
+    origin_m: float
+    from_m: float
+    to_m: float
+
+
+class Ruler:
+    """Counts units of one scale from the reference location."""
+
+    def __init__(self, origin_m: float, q_scale: int) -> None:
+        self.unit_m = _SCALES_M[q_scale]
+        self._origin_m = origin_m
+
+    def exact(self, location_m: float) -> float:
+        return round((location_m - self._origin_m) / self.unit_m, 6)  # without binary noise
+
+    def short(self, location_m: float) -> int:
+        return math.floor(self.exact(location_m))
+
+    def long(self, location_m: float) -> int:
+        return math.ceil(self.exact(location_m))
+
+
+def checked(units: int) -> int:
+    if units > _MAX_DISTANCE:
+        raise OverflowError
+    return units
+
+
+def finest(nid_packet: int, origin_m: float, fields: Callable[[Ruler], Record]) -> Record:
+    """The packet at the finest scale that holds all its distances."""
+    for q_scale in range(len(_SCALES_M)):
+        try:
+            content = fields(Ruler(origin_m, q_scale))
+        except OverflowError:
+            continue
+        return Record(NID_PACKET=nid_packet, Q_DIR=NOMINAL, Q_SCALE=q_scale) | content
+    raise UnsendableError("a distance is longer than 327.67 km")
+
+
+def raw_speed(speed_kmh: float) -> int:
+    return int(speed_kmh) // 5

@@ -1,0 +1,149 @@
+"""What holds on separate stretches. Each function gives no packet where there is none."""
+
+from collections.abc import Callable, Sequence
+from typing import TypeVar
+
+from evc.language import Record
+from evc.rig.line import AreaMode, AxleLoad, LevelCrossing, Line, ModeArea, Restriction, Stretch
+from evc.rig.packets.ruler import MAX_ROWS, Ruler, Span, UnsendableError, checked, finest, raw_speed
+
+_S = TypeVar("_S", bound=Stretch)
+
+# NID_TSR and NID_LX (7.5.1.99, 7.5.1.90.2)
+BALISE_IDENTITIES, RBC_IDENTITIES = range(127), range(127, 255)
+_M_MAMODE = {AreaMode.OS: 0, AreaMode.LS: 2}
+_NATIONAL_SPEED = 127
+
+
+def temporary_restrictions(line: Line, span: Span, identities: range) -> list[Record]:
+    """A packet 65 for each."""
+
+    def packet(nid_tsr: int, restriction: Restriction) -> Record:
+        def fields(ruler: Ruler) -> Record:
+            start, length = _extent(ruler, restriction)
+            return Record(
+                NID_TSR=nid_tsr,
+                D_TSR=checked(start),
+                L_TSR=length,
+                Q_FRONT=int(not restriction.until_rear_clears),
+                V_TSR=raw_speed(restriction.speed_kmh),
+            )
+
+        return finest(65, span.origin_m, fields)
+
+    in_order = sorted(line.restrictions, key=lambda restriction: restriction.from_m)
+    return [packet(*each) for each in _identified(in_order, span, identities, "restrictions")]
+
+
+def level_crossings(line: Line, span: Span, identities: range, beyond_m: float) -> list[Record]:
+    """A packet 88 for each that begins beyond a location.
+
+    One that the train has reached is not repeated: it would be an EOA again (3.12.5.3, 5.16.1.1).
+    """
+
+    def packet(nid_lx: int, crossing: LevelCrossing) -> Record:
+        def fields(ruler: Ruler) -> Record:
+            start, length = _extent(ruler, crossing)
+            stop = Record(Q_STOPLX=0)
+            if crossing.stop_within_m is not None:
+                area = start - ruler.long(crossing.from_m - crossing.stop_within_m)
+                stop = Record(Q_STOPLX=1, L_STOPLX=checked(max(area, 1)))
+            speed = Record(Q_LXSTATUS=1, V_LX=raw_speed(crossing.speed_kmh))
+            return Record(NID_LX=nid_lx, D_LX=checked(start), L_LX=length) | speed | stop
+
+        return finest(88, span.origin_m, fields)
+
+    crossings = _identified(line.level_crossings, span, identities, "level crossings")
+    return [packet(nid_lx, each) for nid_lx, each in crossings if each.from_m > beyond_m]
+
+
+def axle_load_profile(line: Line, span: Span) -> list[Record]:
+    """Packet 51."""
+
+    def row(_: Ruler, segment: AxleLoad, distance: int, length: int) -> Record:
+        return Record(
+            D_AXLELOAD=distance,
+            L_AXLELOAD=length,
+            Q_FRONT=int(not segment.until_rear_clears),
+            categories=[
+                Record(M_AXLELOADCAT=limit.category.code, V_AXLELOAD=raw_speed(limit.speed_kmh))
+                for limit in segment.limits
+            ],
+        )
+
+    def fields(ruler: Ruler) -> Record:
+        return Record(Q_TRACKINIT=0, segments=_rows(ruler, segments, row, "axle loads"))
+
+    segments = _within(line.axle_loads, span)
+    return [finest(51, span.origin_m, fields)] if segments else []
+
+
+def mode_profile(line: Line, span: Span) -> list[Record]:
+    """Packet 80. It goes with an authority, and so is always whole (3.12.4.3)."""
+
+    def row(ruler: Ruler, area: ModeArea, distance: int, length: int) -> Record:
+        acknowledge = ruler.short(area.from_m) - ruler.short(area.from_m - area.acknowledge_m)
+        return Record(
+            D_MAMODE=distance,
+            M_MAMODE=_M_MAMODE[area.mode],
+            V_MAMODE=raw_speed(area.speed_kmh) if area.speed_kmh else _NATIONAL_SPEED,
+            L_MAMODE=checked(length + 1) - 1,  # the highest value means "infinite"
+            L_ACKMAMODE=checked(acknowledge),
+            Q_MAMODE=0,
+        )
+
+    def fields(ruler: Ruler) -> Record:
+        return Record(modes=_rows(ruler, areas, row, "mode areas"))
+
+    areas = _within(line.mode_areas, span._replace(from_m=span.origin_m))
+    return [finest(80, span.origin_m, fields)] if areas else []
+
+
+def adhesion(line: Line, span: Span) -> list[Record]:
+    """Packet 71, which holds one area and comes once in a message (8.4.1.4)."""
+
+    def fields(ruler: Ruler) -> Record:
+        start, length = _extent(ruler, areas[0])
+        return Record(D_ADHESION=checked(start), L_ADHESION=length, M_ADHESION=0)
+
+    areas = _within(line.slippery_areas, span)
+    if len(areas) > 1:
+        raise UnsendableError(f"{len(areas)} slippery areas are too many for one message")
+    return [finest(71, span.origin_m, fields)] if areas else []
+
+
+def _within(stretches: Sequence[_S], span: Span) -> list[_S]:
+    return [each for each in stretches if each.to_m > span.from_m and each.from_m <= span.to_m]
+
+
+def _identified(
+    stretches: Sequence[_S], span: Span, identities: range, what: str
+) -> list[tuple[int, _S]]:
+    """Each keeps its identity, so that a repeat replaces it (3.11.5.9, 3.12.5.3)."""
+    ahead = [
+        (identities[index % len(identities)], each)
+        for index, each in enumerate(stretches)
+        if each.to_m > span.origin_m and each.from_m <= span.to_m
+    ]
+    if len(dict(ahead)) < len(ahead):
+        raise UnsendableError(f"too many {what} lie within one authority")
+    return [(identity, each) for identity, each in ahead if each.to_m > span.from_m]
+
+
+def _extent(ruler: Ruler, stretch: Stretch) -> tuple[int, int]:
+    start = max(ruler.short(stretch.from_m), 0)
+    return start, checked(ruler.long(stretch.to_m) - start)
+
+
+def _rows(
+    ruler: Ruler, stretches: Sequence[_S], row: Callable[[Ruler, _S, int, int], Record], what: str
+) -> list[Record]:
+    """Each row counts from the start of the one before (3.6.3.2.4)."""
+    if len(stretches) > MAX_ROWS:
+        raise UnsendableError(f"{len(stretches)} {what} are too many for one packet")
+    rows, previous = [], 0
+    for stretch in stretches:
+        start, length = _extent(ruler, stretch)
+        rows.append(row(ruler, stretch, checked(start - previous), length))
+        previous = start
+    return rows

@@ -1,0 +1,1 @@
+"""The radio block centre, for one train. Only `network` does I/O."""
