@@ -29,6 +29,21 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
+_HINTS = (
+    (r"=\s*-?\d+,\d+\s*(#|$)", "; write a decimal point, not a comma"),
+    (r"^[^#]*\u00a0", "; the line holds a non-breaking space"),
+    (r"^[^#]*[\u2018\u2019\u201c-\u201e]", '; write straight quotes (")'),
+    (r"^[^#]*[\u2013\u2212]", "; write a plain minus sign (-)"),
+    (r"^[^#]*=\s*(?!true|false)[A-Za-z]", "; text needs quotes, and true and false are lower case"),
+)
+_TYPE_WORDS = {
+    "float": "a number",
+    "int": "a whole number",
+    "str": "text",
+    "bool": "true or false",
+    "array": "a list",
+    "object": "a table",
+}
 
 
 class Table(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
@@ -134,8 +149,7 @@ def _parse(path: Path) -> dict[str, Any]:
     except ValueError as error:
         place = re.search(r"at line (\d+)", str(error))
         line = text.split("\n")[int(place[1]) - 1] if place else text.rstrip().rpartition("\n")[2]
-        comma = re.search(r"=\s*-?\d+,\d+\s*(#|$)", line)
-        hint = "; write a decimal point, not a comma" if comma else ""
+        hint = next((text for pattern, text in _HINTS if re.search(pattern, line)), "")
         raise InputError(f"{path}: {error}{hint}") from None
 
 
@@ -166,6 +180,7 @@ def _explain(message: str, table: type) -> str:
         cause = f"{cause.replace('Invalid enum value', 'unknown choice')}; use one of {words}"
     else:
         cause = cause.replace("Expected", "expected").replace(" | null", "")
+        cause = re.sub(r"`(\w+)`", lambda name: _TYPE_WORDS.get(name[1], name[0]), cause)
     return f"{key}: {cause}" if key else cause
 
 

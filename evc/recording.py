@@ -144,6 +144,10 @@ def _parse(text: bytes) -> _Line:
         return _decode_line(text)
     except msgspec.ValidationError:
         return convert(msgspec.json.decode(text), _Line)  # fails too, with the better message
+    except msgspec.DecodeError as error:
+        raise ValueError(
+            f"{error}; each line must be one JSON object, with finite numbers"
+        ) from None
     except RecursionError:
         raise ValueError("the values are nested too deeply") from None
 
