@@ -16,6 +16,8 @@ from firmware_io.ls7366r import COUNTS_PER_PULSE
 from firmware_io.mcp3008 import CHANNELS
 from firmware_io.odometry import Wheel
 
+MIN_BAUD, MAX_BAUD = 38_400, 4_000_000
+
 Channel = Annotated[int, Meta(ge=0, lt=CHANNELS)]
 ChipSelect = Annotated[int, Meta(ge=0, le=2)]
 
@@ -125,7 +127,7 @@ class PressureTable(SpiPort, frozen=True, kw_only=True):
 
 class LinkTable(Port, frozen=True, kw_only=True):
     port: Annotated[str, Meta(min_length=1, max_length=255)] = "/dev/ttyAMA0"
-    baud: Annotated[int, Meta(ge=38_400, le=4_000_000)] = 115_200
+    baud: Annotated[int, Meta(ge=MIN_BAUD, le=MAX_BAUD)] = 115_200
     # SUBSET-041 allows 1 s from a balise to the brake order.
     timeout_ms: Annotated[float, Meta(ge=2.5 * MAX_PERIOD_MS, le=900)] = 500
     wait_s: Annotated[float, Meta(ge=0, le=86_400)] = 0  # for the first frame, brakes applied
