@@ -11,6 +11,7 @@ _END, _ESC = b"\xc0", b"\xdb"
 _ESCAPED_END, _ESCAPED_ESC = b"\xdb\xdc", b"\xdb\xdd"
 _HEAD = struct.Struct(">BH")
 _CRC_BYTES = 4
+_ALL_ONES = b"\xff" * 8  # likely noise, and it carries its own CRC-32
 _LONGEST_ON_THE_WIRE = 2 * (_HEAD.size + MAX_PAYLOAD_BYTES + _CRC_BYTES)
 
 
@@ -42,7 +43,7 @@ class Decoder:
         for piece in filter(None, pieces):
             body = piece.replace(_ESCAPED_END, _END).replace(_ESCAPED_ESC, _ESC)
             content, crc = body[:-_CRC_BYTES], int.from_bytes(body[-_CRC_BYTES:])
-            if len(content) >= _HEAD.size and zlib.crc32(content) == crc:
+            if len(content) >= _HEAD.size and zlib.crc32(content) == crc and body != _ALL_ONES:
                 kind, sequence = _HEAD.unpack_from(content)
                 frames.append(Frame(kind, sequence, content[_HEAD.size :]))
             else:

@@ -1,9 +1,12 @@
 """The arguments and options that the rig's commands share."""
 
 import math
+from contextlib import suppress
 from pathlib import Path
 
 import click
+
+from evc.onboard.ports import Level
 
 FILE = click.Path(dir_okay=False, readable=False, path_type=Path)
 
@@ -14,6 +17,19 @@ def refuse_nan(_context: object, _option: object, value: float | None) -> float 
     return value
 
 
+def _level(_context: object, _option: object, value: str | None) -> Level | None:
+    for spelling in (value, f"L{value}"):
+        with suppress(ValueError):
+            return None if value is None else Level(str(spelling))
+    raise click.BadParameter(f"use one of {', '.join(Level)}")
+
+
+level = click.option(
+    "--level",
+    metavar="LEVEL",
+    callback=_level,
+    help="L1, L2, L3, L0 or LNTC, in place of the line's own level.",
+)
 line = click.argument("line_name", metavar="[LINE]", default="demonstration")
 train = click.option(
     "--train", "train_name", metavar="FILE", default="passenger", help="The train file (TOML)."

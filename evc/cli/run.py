@@ -16,9 +16,10 @@ from evc.cli.run_files import OutputFiles
 from evc.cli.run_summary import Tally, summary
 from evc.errors import InputError, RunError
 from evc.files import locate
-from evc.rig.line import load_line
+from evc.onboard.ports import Level
 from evc.rig.packets import UnsendableError
 from evc.rig.run import Run
+from evc.rig.trackside import open_line
 from evc.runtime.clock import RealClock, VirtualClock
 from evc.runtime.controller import Watcher
 from evc.runtime.recorder import Recorder
@@ -29,6 +30,7 @@ from evc.train import load_train
 
 @click.command("run")
 @options.line
+@options.level
 @options.train
 @options.rig
 @click.option("--fast", is_flag=True, help="Use a virtual clock, and run as fast as possible.")
@@ -64,6 +66,7 @@ from evc.train import load_train
 @click.option("--overwrite", is_flag=True, help="Replace output files that exist.")
 def command(
     line_name: str,
+    level: Level | None,
     train_name: str,
     rig_name: str,
     fast: bool,
@@ -75,12 +78,12 @@ def command(
 ) -> None:
     """Run a train over a line, under supervision.
 
-    LINE is a line file (TOML); the default is the demonstration. The name of a shipped line,
-    train or rig will do in place of a file.
+    LINE is a line file (TOML) or a recorded line (JSON Lines); the default is the demonstration.
+    The name of a shipped line, train or rig will do in place of a file.
     """
     line_path = locate("lines", line_name)
-    line = load_line(line_path)
     train = load_train(locate("trains", train_name))
+    line = open_line(line_path, train, level)
     rig = load_rig(locate("rigs", rig_name))
     if real_time is not None:
         rig = replace(rig, real_time=replace(rig.real_time, enabled=real_time))

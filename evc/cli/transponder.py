@@ -5,10 +5,10 @@ import click
 from evc.cli import options
 from evc.errors import InputError
 from evc.files import locate
-from evc.rig.level1 import place_groups
-from evc.rig.line import load_line
+from evc.onboard.ports import Level
 from evc.rig.packets import UnsendableError
 from evc.rig.station import serve
+from evc.rig.trackside import balise_groups, open_line
 from evc.rig.transponder import Transponder
 from evc.runtime.rig_file import MAX_BAUD, MIN_BAUD, LinkTable
 from evc.train import load_train
@@ -16,22 +16,26 @@ from evc.train import load_train
 
 @click.command("transponder")
 @options.line
+@options.level
 @click.option("--port", metavar="DEVICE", required=True, help="Such as /dev/ttyUSB0.")
 @click.option(
     "--baud", type=click.IntRange(MIN_BAUD, MAX_BAUD), default=LinkTable().baud, show_default=True
 )
 @options.train
 @options.duration
-def command(line_name: str, port: str, baud: int, train_name: str, duration: float) -> None:
+def command(
+    line_name: str, level: Level | None, port: str, baud: int, train_name: str, duration: float
+) -> None:
     """Play a line's balises on a serial port, as the on-board's wheel reaches them.
 
-    Give it the same LINE and train as `evc run`. It begins again with each run.
+    Give it the same LINE, level and train as `evc run`. It begins again with each run.
     """
     line_path = locate("lines", line_name)
-    line = load_line(line_path)
     train = load_train(locate("trains", train_name))
+    line = open_line(line_path, train, level)
+    origin_m = line.track.start_m - train.antenna_to_front_m
     try:
-        transponder = Transponder(place_groups(line), line.track.start_m - train.antenna_to_front_m)
+        transponder = Transponder(balise_groups(line), origin_m)
     except UnsendableError as error:
         raise InputError(f"{line_path}: {error}") from None
     click.echo(serve(transponder, port, baud, duration, click.echo))

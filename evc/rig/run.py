@@ -79,6 +79,7 @@ class Run:
                 wiring.step(now, last.outputs, last.inputs.odometer.distance_m)
             else:
                 wiring.step(now, None)
+            controller.notices += self.world.take_notices()
             if ending := wiring.ending:
                 scheduler.stop(ending)
 

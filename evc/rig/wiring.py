@@ -17,13 +17,15 @@ class Wiring:
         self._rig = rig
         self._real_wheel = rig.odometer.is_real
         self._start_m = world.vehicle.front_m
-        self.ports = RigPorts(rig, clock, lambda: world.travel_m(clock.now()))
+        self.ports = RigPorts(rig, clock, lambda: world.odometer_m(clock.now()))
         self.devices = self.ports.open(world.take_actions, world.radio)
         self.gpio = self.ports.emulated_gpio
-        far_end = self.ports.far_end
+        far_end = self.ports.far_end and world.cable(self.ports.far_end)
         self._link = TransponderLink(far_end, rig.link.timeout_ms / 1000) if far_end else None
-        for contact in (rig.inputs.cab, rig.inputs.forward, rig.inputs.integrity):
+        for contact in (rig.inputs.cab, rig.inputs.forward):
             self.ports.set_contact(contact, True)
+        self._intact = True
+        self.ports.set_contact(rig.inputs.integrity, True)
 
     def step(self, now: float, display: Outputs | None, travel_m: float = 0.0) -> None:
         """`display` is the last cycle's outputs, or None while the on-board starts up.
@@ -39,6 +41,9 @@ class Wiring:
         if self._real_wheel:
             world.vehicle.front_m, world.vehicle.speed = self._start_m + travel_m, 0.0
         world.step(now, commands, display)
+        if world.intact != self._intact:
+            self._intact = world.intact
+            ports.set_contact(self._rig.inputs.integrity, world.intact)
         ports.set_pressures(world.vehicle.brake_pipe_kpa, world.vehicle.brake_cylinder_kpa)
         if link := self._link:
             link.poll(now)
