@@ -30,7 +30,7 @@ ERRATA = (
     Erratum(
         _monitoring((37, 14), (38, 14), (44, 14)),
         "M_BRAKE_COMMAND_STATE=1 as the brake is released",
-        "0, as the comment says",
+        "M_BRAKE_COMMAND_STATE=0, as the comment says",
         "SUBSET-027 4.2.4.3",
     ),
     Erratum(
@@ -42,7 +42,7 @@ ERRATA = (
     Erratum(
         _monitoring((4, 8), (14, 8), (23, 10), (39, 14), (40, 16), (41, 20)),
         "The comment's M_SDMTYPE differs from the event's",
-        "The event's, 2",
+        "M_SDMTYPE=2, as the event says",
         "3.13.10.4.11",
     ),
     Erratum(
@@ -55,39 +55,39 @@ ERRATA = (
     Erratum(
         _monitoring((42, 25), (45, 29), (46, 29)),
         "Target speed monitoring begins at the Indication limit",
-        "It begins at the pre-indication location. The status and the figures are checked at the "
-        "Indication limit",
+        "Target speed monitoring begins at the pre-indication location. The status and the figures "
+        "are checked at the Indication limit",
         "3.13.10.6.1 [1]",
     ),
     Erratum(
         _monitoring((35, 11), (36, 11), (37, 11)),
         "The limit is calculated from the SBD",
-        "From the EBD, as the target of the test says: an LOA has no SBD",
+        "The limit of the EBD, as the target of the test says: an LOA has no SBD",
         "3.13.8.3.1",
     ),
     Erratum(
         _monitoring((31, 9)),
         "The estimated front end is compared with the Warning limit",
-        "The max safe front end",
+        "The max safe front end is compared with the limits of an EBD",
         "3.13.10.4.10, Table 8",
     ),
     Erratum(
         _monitoring((38, 7)),
         "The display is that of target speed monitoring",
-        "That of the pre-indication area, as t14 and step 8 say",
+        "The display of the pre-indication area, as t14 and step 8 say",
         "3.13.10.4.11",
     ),
     Erratum(
         _monitoring((43, 7)),
         "The Indication limit for V_MRSP is not yet passed (t14)",
-        "It is passed (t15), as the title and step 8 say",
+        "The Indication limit for V_MRSP is passed (t15), as the title and step 8 say",
         "3.13.10.4.10, Table 9",
     ),
     Erratum(
         _monitoring((4, 9), (14, 9), (23, 11), (24, 15), (32, 9)),
         "The comment expects no record 20 from Overspeed to Warning status",
-        "Such a record is neither required nor refused: step 8 of 3131040.5 and step 9 of "
-        "3131040.39 require one at the same change",
+        "Record 20 is neither required nor refused here: step 8 of 3131040.5 and step 9 of "
+        "3131040.39 require one at the same change of status",
         "SUBSET-027 4.3.1.1",
     ),
     Erratum(
@@ -96,7 +96,12 @@ ERRATA = (
         "As printed: the step does not apply, and the limits stay hidden",
         "4.7.2",
     ),
-    Erratum(_monitoring((25, 3)), "N_PIG=0 in both telegrams", "1 in the second", "3.4.1.2"),
+    Erratum(
+        _monitoring((25, 3)),
+        "N_PIG=0 in both telegrams",
+        "N_PIG=1 in the second telegram",
+        "3.4.1.2",
+    ),
     Erratum(
         _monitoring((46, 21, 22)),
         "T_bs1 is still locked after the first target",
@@ -106,28 +111,28 @@ ERRATA = (
     Erratum(
         _monitoring((1, 8), (11, 8)) | {"3110400.1": (7,), "3110400.4": (7,)},
         "Record 20 holds D_TARGET or V_PERM",
-        'It holds "none", because LS displays neither. The value is checked among the outputs',
+        'D_TARGET and V_PERM are "none", as LS displays neither. They are checked in the outputs',
         "4.7.2; SUBSET-027 4.2.4.20",
         Mode.LS,
     ),
     Erratum(
         {"5160000.2": (6,), "5160000.5": (5,), "5160000.6": (5,), "5160000.7": (2, 4)},
         "Record 20 holds V_PERM",
-        "Record 44 holds V_LSSMA, which LS displays in its place",
+        "Record 44 holds V_LSSMA, which LS displays in place of V_PERM",
         "4.4.19.1.4; SUBSET-027 4.2.4.44",
         Mode.LS,
     ),
     Erratum(
         {"5160000.2": (1,)},
         "The LSSMA is above the train's speed before the stop",
-        "It is zero, because the crossing is supervised as an EOA",
+        "The LSSMA is zero, because the crossing is supervised as an EOA",
         "4.4.19.1.4 b, 5.16.1.1",
         Mode.LS,
     ),
     Erratum(
         {"5160000.6": (5,)},
         "D_TARGET refers to the end of the authority, with M_SDMTYPE=0",
-        'It is "none": ceiling speed monitoring displays no target',
+        'D_TARGET is "none": ceiling speed monitoring displays no target',
         "3.13.10.3",
     ),
     Erratum(

@@ -74,7 +74,7 @@ def play(
     run = Run(*combination, case.train, power_on)
     steps = []
     with closing(run.unit):
-        start = _attempt(run, [case.start])
+        start = _attempt(run, [_first_cycle, case.start])
 
         def attempt(*plays: Play) -> Outcome:
             return _attempt(run, plays) if start.verdict is Verdict.PASS else _NOT_REACHED
@@ -94,6 +94,11 @@ def play(
     verdict = Verdict.FAIL if failed else Verdict.PASS
     seconds = round(time.perf_counter() - began, 3)
     return RunResult(case.id, *combination, verdict, steps, start, end, seconds), run
+
+
+def _first_cycle(run: Run) -> str:
+    run.cycle()
+    return ""
 
 
 def _attempt(run: Run, plays: Sequence[Play]) -> Outcome:

@@ -50,7 +50,7 @@ def test_several_processes_give_the_same_results_in_the_same_order():
 
 def test_a_reading_of_an_erratum_is_reported_with_its_step():
     result = evc("3131040.37", "--level", "L2", "--mode", "OS", "--steps")
-    assert re.search(r"14 pass .*M_BRAKE_COMMAND_STATE=0 \[erratum: 0", result.stdout)
+    assert re.search(r"14 pass .*M_BRAKE_COMMAND_STATE=0 \[erratum: M_", result.stdout)
     assert result.stdout.endswith("1 of 1 runs pass\n")
 
 

@@ -4,7 +4,7 @@ from evc.api import Level, Mode, Request
 from evc.conformance.case import Case, Step, combinations
 from evc.conformance.cases.target_monitoring import BRAKES_BACK_TO_INDICATION
 from evc.conformance.lab import packets
-from evc.conformance.lab.run import FIRST_GROUP_M, Authority, Run
+from evc.conformance.lab.run import FIRST_GROUP_M, LINE_SPEED_KMH, Authority, Run
 from evc.conformance.reference import KMH, Motion
 from evc.conformance.vocabulary import ends
 from evc.conformance.vocabulary.display import OVERSPEED, TSM, becomes, changes_to
@@ -24,7 +24,9 @@ def _unfitted_with_an_authority_waiting(run: Run) -> str:
     limits = trial.limits(Motion(_SPEED_KMH * KMH))
     between = 0.75 * limits.permitted + 0.25 * limits.warning
     length = 1000 + round(group.location + _BORDER_M - between)
-    authority = run.notes["authority"] = Authority(run, group, length, danger_point=point)
+    speeds = ((0, LINE_SPEED_KMH), (length - 20, _SPEED_KMH - 10))  # a target for Table 8
+    authority = Authority(run, group, length, danger_point=point, speeds=speeds)
+    run.notes["authority"] = authority
 
     order = packets.level_order(run.level.code, at=_BORDER_M)
     run.start_mission(Level.L0)

@@ -24,6 +24,7 @@ from evc.conformance.vocabulary.display import (
     changes_to,
     look,
     shows,
+    stays,
     symbol,
 )
 from evc.conformance.vocabulary.driving import (
@@ -197,9 +198,11 @@ REMOVED_AT_THE_END = symbol("LX01", False, PAST_THE_END)
 
 
 def _passes_the_first(run: Run) -> str:
+    indicated = run.now
     drive(run, [SLOWING])
     _slowed_without_stop(run, SECOND)
-    require(all("LX01" in out.symbols for out in run.stretch()), "LX01 went on the approach")
+    run.since = indicated
+    stays(run, lambda out: "LX01" in out.symbols, "symbol LX01")
     return joined(REMOVED_AT_THE_END.play(run), symbol_recorded("LX01", False).play(run))
 
 

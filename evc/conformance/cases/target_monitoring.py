@@ -55,8 +55,11 @@ from evc.conformance.vocabulary.driving import (
     WARNING_LIMIT,
     Leg,
     Speed,
+    describe,
     down_to,
+    drive,
     exceeds,
+    joined,
     kmh,
     leaves,
     passes,
@@ -131,17 +134,18 @@ def t3_t4(*then: Step, indication_in: tuple[Mode, ...] = (Mode.FS, Mode.OS)) -> 
 
 def t5_t6() -> Script:
     at_constant_speed = changes_to(TSM, OVERSPEED, Leg(until=passes(INDICATION_FOR_MRSP)))
-    by_slowing_first = changes_to(
-        TSM,
-        OVERSPEED,
-        Leg(plus(V_MRSP, -0.8), passes(INDICATION_FOR_MRSP)),
-        Leg(MRSP.in_overspeed, exceeds(V_MRSP)),
-    )
-    t6 = Step(
-        "O DMI",
-        f"In FS: {at_constant_speed.text} In other modes: {by_slowing_first.text}",
-        lambda run: (at_constant_speed if run.mode is Mode.FS else by_slowing_first).play(run),
-    )
+    slowing = Leg(plus(V_MRSP, -0.8), passes(INDICATION_FOR_MRSP))
+    speeding_up = changes_to(TSM, OVERSPEED, Leg(MRSP.in_overspeed, exceeds(V_MRSP)))
+
+    def play(run: Run) -> str:
+        if run.mode is Mode.FS:
+            return at_constant_speed.play(run)
+        measured = drive(run, [slowing])
+        becomes(run, lambda out: out.monitoring is TSM, "the end of the pre-indication area")
+        return joined(measured, speeding_up.play(run))
+
+    elsewhere = describe([slowing], speeding_up.text)
+    t6 = Step("O DMI", f"In FS: {at_constant_speed.text} In other modes: {elsewhere}", play)
     steps = [
         changes_to(PIM, OVERSPEED),
         monitoring_recorded(PIM, OVERSPEED),

@@ -7,7 +7,7 @@ from msgspec.structs import replace
 from evc.api import Action, Level, Mode, Primitive
 from evc.conformance.case import Case, Play, Step, combinations
 from evc.conformance.lab import packets
-from evc.conformance.lab.bench import require
+from evc.conformance.lab.bench import Failed, require
 from evc.conformance.lab.rbc import Heard
 from evc.conformance.lab.run import FAR_M, FIRST_GROUP_M, WITH_AUTHORITY, Authority, Run
 from evc.conformance.lab.trains import LAMBDA
@@ -50,7 +50,10 @@ def _standing(*, session: bool = False) -> Play:
         announced = None
         if run.mode is Mode.SN and run.by_radio:  # see the errata
             announced, run.level = run.level, Level.LNTC
-        if run.mode is Mode.SB:
+        if run.mode is Mode.SB and session and not run.by_radio:
+            run.identify(Level.L2)  # the session lasts until the RBC ends it (5.10.3.15.3)
+            run.act(Action.LEVEL, run.level.value)
+        elif run.mode is Mode.SB:
             run.identify(run.level)
         elif run.mode in WITH_AUTHORITY:
             first = run.place(FIRST_GROUP_M)
@@ -60,11 +63,8 @@ def _standing(*, session: bool = False) -> Play:
             order = [packets.level_order(announced.code, at=FAR_M)] if announced else []
             run.pass_first_group(run.place(FIRST_GROUP_M), *order)
         if session and not run.in_session:
-            if run.mode is Mode.SB:
-                run.call_train()
-            else:
-                run.pass_group(run.place_ahead(), packets.session_order())
-                run.await_session()
+            run.pass_group(run.place_ahead(), packets.session_order())
+            run.await_session()
         run.reach(0)
         run.settle_radio()
         run.require_in(run.level, run.mode)
@@ -143,8 +143,7 @@ def _asks_to_connect(run: Run) -> str:
     for out in run.stretch()[1:]:
         if any(radio.primitive is Primitive.CONNECT_REQUEST for radio in out.radio):
             return f"connect_request at {out.time_s:.2f} s"
-    require(False, "no connection was requested")
-    return ""
+    raise Failed("no connection was requested")
 
 
 def _error_5(_: Run, message: Heard) -> str:

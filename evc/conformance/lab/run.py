@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from evc.api import Action, Level, Mode, Primitive, Request
+from evc.api import Action, Level, Mode, Request
 from evc.conformance.lab import packets
 from evc.conformance.lab.bench import Bench, Group, require
 from evc.conformance.lab.world import PowerOn
@@ -77,6 +77,7 @@ class Run(Bench):
         super().__init__(train, power_on)
         self.level, self.mode = level, mode  # in which the run is to end
         self.national = NationalValuesTable()
+        self.sends_national_values = False  # in the first group, even if they are the defaults
         self.authority: Authority | None = None
         self.supervised: Supervised | None = None
         self.named: Target | None = None  # the target whose limits the steps speak of
@@ -123,7 +124,6 @@ class Run(Bench):
 
     def identify(self, level: Level) -> None:
         """From power-on to SB with all data valid (5.4.3.2)."""
-        self.cycle()
         self.act(Action.DRIVER_ID, DRIVER_ID)
         self.act(Action.LEVEL, level.value)
         if level in (Level.L2, Level.L3):
@@ -151,18 +151,12 @@ class Run(Bench):
         self.in_session = True
         self.settle_radio()
 
-    def call_train(self) -> None:
-        """The RBC opens a session (3.5.3.10)."""
-        self.rbc.signal(Primitive.CONNECT_INDICATION)
-        self.send(38)
-        self.await_session()
-
     def settle_radio(self) -> None:
         self.wait(lambda: not self.world.to_train, "the RBC's answers to be taken")
 
     def pass_first_group(self, group: Group, *content: Record) -> None:
         self.set_speed(_ENTRY_KMH)
-        if self.national != NationalValuesTable() or self.notes.get("send_national"):
+        if self.national != NationalValuesTable() or self.sends_national_values:
             content = (self.national.packet(packets.COUNTRY), *content)
         self.pass_group(group, *content)
 

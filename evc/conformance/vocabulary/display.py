@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from evc.api import Figure, Mode, Monitoring, Outputs, Status
 from evc.conformance.case import Step
-from evc.conformance.lab.bench import require
+from evc.conformance.lab.bench import Failed, require
 from evc.conformance.lab.run import Run
 from evc.conformance.reference import KMH, Figures
 from evc.conformance.vocabulary.driving import Leg, describe, drive, joined
@@ -70,7 +70,7 @@ def becomes(run: Run, holds: Callable[[Outputs], object], what: str) -> None:
     require(before, f"the place for {what} was passed before the step began")
     if early := next(filter(holds, before), None):
         short_m = at_event.front_m - early.front_m
-        require(False, f"{what} came early, at {early.time_s:.2f} s and {short_m:.1f} m before")
+        raise Failed(f"{what} came early, at {early.time_s:.2f} s and {short_m:.1f} m before")
     require(holds(at_event), f"{what} is missing")
 
 

@@ -32,8 +32,11 @@ class Leg(NamedTuple):
     rate: float | None = None  # in m/s², where the usual one will not do
 
     def __str__(self) -> str:
-        speed = self.speed and f"at {self.speed.text}"
-        return " ".join(filter(None, (speed, self.until and f"until {self.until.text}")))
+        if self.speed is None or self.speed is STOP:
+            verb = "brakes" if self.speed else "runs on"
+        else:
+            verb = f"{'makes for' if self.until else 'reaches'} {self.speed.text}"
+        return f"{verb} until {self.until.text}" if self.until else verb
 
 
 def kmh(speed_kmh: float) -> Speed:
@@ -76,7 +79,7 @@ class Ceiling:
         self.beyond_ebi = plus(self.ebi, 0.8)
 
 
-STOP = Speed("full braking", lambda _: 0)
+STOP = Speed("standstill", lambda _: 0)
 V_MRSP = Speed("V_MRSP", lambda run: run.expected.v_mrsp(run.position))
 V_TARGET = Speed("the target speed", lambda run: run.target.speed)
 MRSP, LOA = Ceiling(V_MRSP), Ceiling(V_TARGET)
@@ -154,7 +157,7 @@ def front_passes(end: str, name: str, location: Callable[[Run], float]) -> Condi
     )
 
 
-STANDS = Condition("it stands", lambda run: run.speed_kmh == 0)
+STANDS = Condition("it stands", lambda run: run.speed_kmh == 0, lambda _: "at standstill")
 PRE_INDICATION = Condition(
     "it passes the pre-indication location",
     lambda run: run.expected.past_pre_indication(run.position) > 0,
@@ -174,7 +177,7 @@ def drive(run: Run, legs: Sequence[Leg]) -> str:
 
 
 def describe(legs: Sequence[Leg], text: str) -> str:
-    return f"The train runs {', then '.join(map(str, legs))}. {text}" if legs else text
+    return f"The train {', then '.join(map(str, legs))}. {text}" if legs else text
 
 
 def joined(*parts: str) -> str:

@@ -15,22 +15,16 @@ def moves(*legs: Leg) -> Step:
 
 
 def stands(*legs: Leg) -> Step:
-    def play(run: Run) -> str:
-        drive(run, [*legs, Leg(STOP, STANDS)])
-        return "at standstill"
-
-    return Step("I INT", describe(legs, "The train comes to a stand."), play)
+    return moves(*legs, Leg(STOP, STANDS))
 
 
-def requests_limits() -> Step:
-    def play(run: Run) -> str:
-        run.show_limits()
-        return "requested"
-
-    return Step("I DMI", "The driver asks for the supervision limits.", play)
+def _request_limits(run: Run) -> str:
+    run.show_limits()
+    return "requested"
 
 
-REQUESTS_LIMITS_IN_OS = requests_limits().only(Mode.OS)
+REQUESTS_LIMITS = Step("I DMI", "The driver asks for the supervision limits.", _request_limits)
+REQUESTS_LIMITS_IN_OS = REQUESTS_LIMITS.only(Mode.OS)
 
 
 def numbers(content: Sequence[Record]) -> str:

@@ -103,10 +103,6 @@ def monitoring_recorded(monitoring: Monitoring, status: Status) -> Step:
     return Step("O JRU", text, lambda run: check_monitoring_record(run, monitoring, status))
 
 
-def with_record(step: Step, monitoring: Monitoring, status: Status) -> tuple[Step, Step]:
-    return step, monitoring_recorded(monitoring, status)
-
-
 def check_bit(run: Run, nid: int, variable: str, name: str, shown: bool) -> str:
     what = f"bit {_BITS[name]} ({name}) = {shown:d}"
     record, out = find(run, nid, what, lambda _: True)

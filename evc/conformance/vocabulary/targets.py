@@ -26,10 +26,10 @@ from evc.conformance.lab.trains import GAMMA, LAMBDA
 from evc.conformance.reference import KMH, Kind, Supervised, Target, Track
 from evc.conformance.vocabulary.driving import Leg, Speed
 from evc.conformance.vocabulary.inputs import (
+    REQUESTS_LIMITS,
     REQUESTS_LIMITS_IN_OS,
     moves,
     read,
-    requests_limits,
     send,
 )
 from evc.conformance.vocabulary.radio import sent
@@ -152,7 +152,7 @@ def far_group(run: Run, group: Group) -> Group:
     return run.place(group.location + FAR_M, linked=True)
 
 
-def run_up(run: Run, speed: float) -> int:
+def _run_up(speed: float) -> int:
     """A place by which the train has that speed, from the first group."""
     return FIRST_GROUP_M + round(speed**2 / (2 * ACCELERATION) + 1.5 * speed + 25)
 
@@ -170,13 +170,13 @@ class ByAuthority:
     def start(self, speed: Speed, **national: Any) -> Play:
         def play(run: Run) -> str:
             run.national = NationalValuesTable(**national)
-            run.notes["send_national"] = self.stores_national_values
+            run.sends_national_values = self.stores_national_values
             first = run.place(FIRST_GROUP_M)
-            authority = Authority(run, first)
-            run.supervised, run.named = authority.supervised, self.layout(run, first, 1000)[1]
-            run.cycle()
-            group = run.place(run_up(run, _with_ceiling(run, speed)), linked=True)
-            run.enter(first, authority, run.link(first, group))
+            # Stand-ins until the target is given, so that speeds can already refer to them.
+            run.supervised = _ceiling_only(run, MODE_SPEED_KMH[run.mode])
+            run.named = self.layout(run, first, 1000)[1]
+            group = run.place(_run_up(speed.of(run)), linked=True)
+            run.enter(first, Authority(run, first), run.link(first, group))
             return f"{run.level}/{run.mode} with an authority of {FAR_M} m, and linking"
 
         return play
@@ -195,10 +195,8 @@ class ByAuthority:
         return (moves(Leg(speed)), REQUESTS_LIMITS_IN_OS, *self.given(where))
 
 
-def _with_ceiling(run: Run, speed: Speed) -> float:
-    """The speed's value before the train has a position."""
-    run.supervised = Supervised(run.model(Track()), [(-FAR_M, MODE_SPEED_KMH[run.mode] * KMH)])
-    return speed.of(run)
+def _ceiling_only(run: Run, speed_kmh: int) -> Supervised:
+    return Supervised(run.model(Track()), [(-FAR_M, speed_kmh * KMH)])
 
 
 @dataclass(frozen=True)
@@ -207,7 +205,7 @@ class SrDistance:
 
     text: str = "the end of the SR distance"
     train: Train = GAMMA
-    request: Step = requests_limits()  # noqa: RUF009
+    request: Step = REQUESTS_LIMITS
     combinations = combinations("L1 L2 L3: SR")
 
     def start(self, _: Speed, **national: Any) -> Play:
@@ -217,7 +215,7 @@ class SrDistance:
             run.notes["sr_start"] = run.position.estimated
             run.pass_first_group(run.place(FIRST_GROUP_M))
             run.require_in(run.level, Mode.SR)
-            run.supervised = Supervised(run.model(Track()), [(-FAR_M, _V_NVSTFF_KMH * KMH)])
+            run.supervised = _ceiling_only(run, _V_NVSTFF_KMH)
             return f"{run.level}/SR with a position"
 
         return play
