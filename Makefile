@@ -3,7 +3,8 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 CYTHON := $(shell find evc -name '*.pyx' -o -name '*.pxd')
 
-.PHONY: run test lint types pytest bench build clean
+.PHONY: run test lint types pytest build clean
+.PHONY: mutants fuzz soak bench bundle image test-pi
 
 # Options go in ARGS: make run ARGS=--fast
 run: build
@@ -23,9 +24,25 @@ types: $(VENV)/.dev
 pytest: build $(VENV)/.dev
 	$(BIN)/pytest -n auto $(ARGS)
 
+# Plants faults in a scratch copy, one at a time. The conformance suite must catch each.
+mutants: $(VENV)/.dev
+	$(BIN)/python tests/mutants/plant.py $(ARGS)
+
 bench: build
 	$(BIN)/evc bench
 	$(BIN)/evc bench instructions
+
+# These three need Debian packages, which docs/pi.md names.
+bundle: $(VENV)/.dev
+	$(BIN)/python -m deploy.bundle $(ARGS)
+
+# make image STOCK=raspios-arm64-lite.img.xz
+image: $(VENV)/.dev
+	$(if $(STOCK),,$(error name the image that you downloaded: make image STOCK=FILE))
+	$(BIN)/python -m deploy.image "$(STOCK)" $(ARGS)
+
+test-pi: build $(VENV)/.dev
+	$(BIN)/pytest --verbose --durations=0 tests/pi $(ARGS)
 
 build: $(VENV)/.built
 
