@@ -75,10 +75,13 @@ class RunReport:
         )
 
     def __call__(self, cycle: Cycle) -> None:
-        self._outbox.put((cycle, self._limit_speeds()))
+        if not cycle.is_closing:
+            self._outbox.put((cycle, self._limit_speeds()))
 
     def close(self) -> None:
         self._outbox.close()
+        if self._scheduler.stop_reason is None:
+            return  # the run was refused before it began
         try:
             self._path.write_text(self._page(), encoding="utf-8", errors="replace")
         except OSError as error:
@@ -103,7 +106,7 @@ class RunReport:
             measured["lateness"] = timing.lateness
         return _TEMPLATES.get_template("run.html").render(
             subject=subject,
-            ending=self._scheduler.stop_reason or "the run failed",
+            ending=self._scheduler.stop_reason,
             samples=samples,
             top_speed_kmh=max((sample.speed_kmh for sample in samples), default=0),
             balises=self._balises,

@@ -1,0 +1,43 @@
+"""All that a page may send. Whether a value is a good one is for the on-board to say."""
+
+from typing import Annotated
+
+from msgspec import Meta, Struct
+from msgspec.json import Decoder
+
+from evc.dmi.wire import FULL_BRAKE, FULL_POWER
+from evc.onboard.ports import Action
+
+# Printable ASCII alone, for it is also written to the run's terminal.
+_Text = Annotated[str, Meta(pattern=r"\A[ -~]{0,64}\Z")]
+_Items = Annotated[dict[_Text, _Text | bool], Meta(max_length=8)]
+
+
+class _Message(Struct, frozen=True, forbid_unknown_fields=True, tag=str.lower):
+    pass
+
+
+class Hello(_Message, frozen=True):
+    token: _Text = ""
+
+
+class Seen(_Message, frozen=True):
+    """The page has drawn the last frame, and asks for another."""
+
+
+class Drive(_Message, frozen=True):
+    manual: bool
+
+
+class Lever(_Message, frozen=True):
+    percent: Annotated[int, Meta(ge=FULL_BRAKE, le=FULL_POWER)]
+
+
+class Press(_Message, frozen=True):
+    id: Annotated[int, Meta(ge=0, lt=1 << 32)]
+    action: Action
+    value: _Text | bool | _Items | None = None
+
+
+Message = Hello | Seen | Drive | Lever | Press
+DECODER: Decoder[Message] = Decoder(Message)

@@ -1,0 +1,80 @@
+// Which window is open, and what follows it (11.6, 11.7).
+
+import { catalogue } from "./windows.js";
+
+export class Dialogue {
+  view = null;
+  #stack = [];
+  #startedUp = false;
+
+  // `act(action, value)` gives the on-board's reason for refusing, or null.
+  constructor(act) {
+    this.act = act;
+    this.windows = catalogue(this);
+  }
+
+  get coversAll() {
+    return Boolean(this.#top?.coversAll);
+  }
+
+  get #top() {
+    return this.#stack.at(-1);
+  }
+
+  allows(action) {
+    return this.driving && this.view.windows.available.includes(action);
+  }
+
+  open(name) {
+    this.#stack.push(Object.assign(this.windows[name](), { name }));
+  }
+
+  // Each does nothing if the window has gone while the on-board was being asked.
+  close(name) {
+    if (this.#top?.name === name) this.#stack.pop();
+  }
+
+  replace(name, next) {
+    if (this.#top?.name !== name) return;
+    this.#stack.pop();
+    this.open(next);
+  }
+
+  type(key) {
+    return this.#top?.type?.(key);
+  }
+
+  update(view, driving) {
+    const asked = view.acknowledgement && !this.view?.acknowledgement;
+    Object.assign(this, { view, driving });
+    // 11.7.1.7, 11.7.1.9
+    while (this.#top && (asked || (this.#top.needs && !this.allows(this.#top.needs))))
+      this.#dismiss();
+
+    const { starting, demanded } = view.windows;
+    if (!starting || !driving) {
+      if (this.#startedUp && this.#top?.name === "Main") this.#stack.pop();
+      this.#startedUp = false;
+      return;
+    }
+    if (!this.#startedUp && !view.acknowledgement) {
+      this.#startedUp = true;
+      while (this.#top) this.#dismiss();
+      this.open("Main");
+    }
+    const name = { driver_id: "Driver ID", level: "Level" }[demanded];
+    if (name && this.#top?.name !== name && this.allows(demanded)) {
+      this.#stack.length = Math.min(this.#stack.length, 1);
+      this.open(name);
+    }
+  }
+
+  picture() {
+    const demanded = this.driving && this.view.windows.demanded; // 11.7.2.2
+    return this.#top?.picture(!demanded && (() => this.#dismiss()));
+  }
+
+  #dismiss() {
+    if (this.#stack.pop().held && this.driving) this.act("close_window");
+  }
+}

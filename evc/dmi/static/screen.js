@@ -1,0 +1,138 @@
+// The default window, with the areas of the touch screen layout (chapters 6 and 8).
+
+import { button, label } from "./buttons.js";
+import { distanceToTarget, speedDial } from "./dial.js";
+import { planningArea } from "./planning.js";
+import { at, group, line, node, part, sunken, text, wrap } from "./svg.js";
+import { SYMBOLS, navigation, symbol } from "./symbols.js";
+
+// Those with a border (8.1.1.4), measured from the foot of area Z.
+const AREAS = {
+  A1: [0, 0, 54, 54],
+  A2: [0, 54, 54, 221],
+  A4: [0, 275, 54, 25],
+  B: [54, 0, 280, 300],
+  B3: [140, 256, 36, 36],
+  B4: [176, 256, 36, 36],
+  B5: [212, 256, 36, 36],
+  B6: [62, 256, 36, 36],
+  B7: [290, 256, 36, 36],
+  C1: [165, 300, 58, 50],
+  C2: [54, 300, 111, 50],
+  C5: [223, 300, 37, 50],
+  C6: [260, 300, 37, 50],
+  C7: [297, 300, 37, 50],
+  C8: [0, 300, 54, 25],
+  C9: [0, 325, 54, 25],
+  D: [334, 0, 246, 300],
+  E1: [0, 350, 54, 25],
+  E2: [0, 375, 54, 25],
+  E3: [0, 400, 54, 25],
+  E4: [0, 425, 54, 25],
+  E5: [54, 350, 234, 100],
+  G1: [334, 300, 49, 50],
+  G2: [383, 300, 49, 50],
+  G3: [432, 300, 49, 50],
+  G4: [481, 300, 49, 50],
+  G5: [530, 300, 50, 50],
+  G11: [334, 400, 63, 50],
+  G12: [397, 400, 120, 50],
+  G13: [517, 400, 63, 50],
+};
+const BORDERS = group(...Object.values(AREAS).map((area) => sunken(...area)));
+const MENUS = { Main: "Main", Override: "Over-\nride", "Data view": "Data\nview", Special: "Spec" };
+const MESSAGE_LINES = 5;
+let firstLine = 0;
+
+function placed(code) {
+  const [x, y, width, height] = AREAS[SYMBOLS[code][0]];
+  return at(x + width / 2, y + height / 2, symbol(code));
+}
+
+// 5.4, 8.2.2.3.5
+function acknowledgement({ request, area, delayed }, act) {
+  const [x, y, width, height] = AREAS[area];
+  const frame = line(`M${x + 1} ${y + 1}h${width - 2}v${height - 2}h${2 - width}z`, "yellow", 2);
+  const options = { type: delayed ? "delay" : "up", face: [], border: false, id: request };
+  const sensitive = area === "C9" ? [x, y - 25, width, 75] : AREAS[area];
+  return [
+    node("g", { class: "flashing", "data-part": "frame" }, frame),
+    button(sensitive, "Acknowledge", () => act("acknowledge"), options),
+  ];
+}
+
+// 8.2.3.4
+function messages(list) {
+  const lines = list.flatMap(([time, words]) =>
+    wrap(words, 184, "bold").map((each, row) => [row ? "" : time, each]),
+  );
+  const last = Math.max(lines.length - MESSAGE_LINES, 0);
+  firstLine = Math.min(firstLine, last);
+  const scroll = (y, name, step, possible) =>
+    button([288, y, 46, 50], name, possible && (() => (firstLine += step)), {
+      type: "repeat",
+      face: navigation(name, possible),
+    });
+  return [
+    part(
+      "messages",
+      ...lines
+        .slice(firstLine, firstLine + MESSAGE_LINES)
+        .map(([time, words], row) => [
+          text(57, 361 + 20 * row, time, { height: 10, colour: "white" }),
+          text(101, 360 + 20 * row, words, { colour: "white", weight: "bold" }),
+        ]),
+    ),
+    scroll(350, "Up", -1, firstLine > 0),
+    scroll(400, "Down", 1, firstLine < last),
+  ];
+}
+
+// 8.6.1
+const menus = (open) => [
+  ...Object.entries(MENUS).map(([name, words], row) =>
+    button([580, 50 * row, 60, 50], name, () => open(name), { face: label(words, 60, "grey") }),
+  ),
+  button([580, 200, 60, 50], "Settings", () => open("Settings"), {
+    face: navigation("Settings", true),
+  }),
+];
+
+export function screen(view, dialogue, act) {
+  const { limits_toggle: toggle } = view.windows;
+  const window = dialogue.picture();
+  return at(
+    0,
+    15,
+    !dialogue.coversAll && [
+      BORDERS,
+      view.symbols.filter((code) => code in SYMBOLS).map(placed),
+      view.mode === "IS" && text(194, 274, "Isolated", { colour: "white", anchor: "middle" }),
+      distanceToTarget(view.dial),
+      speedDial(view.dial),
+      messages(view.messages),
+      toggle &&
+        !window &&
+        button([0, 0, 334, 300], "Limits", () => act(toggle), { face: [], border: false }),
+      view.acknowledgement && acknowledgement(view.acknowledgement, act),
+    ],
+    !window && [
+      view.planning && planningArea(view.planning),
+      text(548.5, 425, view.clock, { height: 11, anchor: "middle" }),
+      menus((name) => dialogue.open(name)),
+    ],
+    window,
+  );
+}
+
+// Nothing of the last view stays: not the speed, and not a symbol.
+export const blankScreen = (headline, detail) =>
+  node(
+    "g",
+    { role: "alert" },
+    line("M60 170h520v140H60z", "red", 4),
+    text(320, 215, headline, { height: 18, colour: "white", anchor: "middle" }),
+    wrap(detail, 490)
+      .slice(0, 2)
+      .map((words, row) => text(320, 255 + 24 * row, words, { anchor: "middle" })),
+  );

@@ -1,0 +1,177 @@
+"""What is shown, against the tables of ERA_ERTMS_015560."""
+
+import re
+from importlib import resources
+
+import pytest
+from msgspec.structs import replace
+
+from evc.api import Figure, Mode, Monitoring, Request, Status
+from evc.dmi.access import access_for
+from evc.dmi.dial import dial
+from evc.dmi.planning_area import planning_area
+from evc.dmi.sounds import Sounds
+from evc.dmi.sweep import Sweep
+from evc.dmi.view import Scene
+from evc.dmi.windows import windows
+from evc.dmi.wire import Frame, Setup
+from support import packets as p
+from support.bench import FIRST_GROUP, Bench, gamma
+
+FULL = Bench().enter_fs(p.authority(20_000), *p.track(100)).out
+
+
+def outputs(monitoring, status, speed, **changes):
+    """The permitted speed is 100 km/h, and any target's 60."""
+    targeted = {"target_kmh": 60, "target_distance_m": 444} if monitoring != "CSM" else {}
+    return replace(
+        FULL,
+        monitoring=Monitoring(monitoring),
+        status=Status(status),
+        speed_kmh=speed,
+        **{"sbi_kmh": 105.5} | targeted | changes,
+    )
+
+
+def arcs(shown):
+    return [(arc.shape, arc.colour, arc.from_kmh, arc.to_kmh) for arc in dial(shown).arcs]
+
+
+@pytest.mark.parametrize(
+    ("monitoring", "status", "speed", "pointer", "gauge", "excess"),
+    [
+        ("CSM", "normal", 90, "grey", "dark-grey", None),
+        ("CSM", "overspeed", 102, "orange", "dark-grey", "orange"),
+        ("CSM", "warning", 105, "orange", "dark-grey", "orange"),
+        ("CSM", "intervention", 106, "red", "dark-grey", "red"),
+        ("CSM", "intervention", 100, "grey", "dark-grey", "red"),
+        ("PIM", "normal", 59, "grey", "white", None),
+        ("PIM", "normal", 60, "white", "white", None),
+        ("PIM", "overspeed", 102, "orange", "white", "orange"),
+        ("PIM", "intervention", 90, "white", "white", "red"),
+        ("TSM", "normal", 90, "white", "white", None),
+        ("TSM", "indication", 90, "yellow", "yellow", None),
+        ("TSM", "indication", 59, "grey", "yellow", None),
+        ("TSM", "overspeed", 102, "orange", "yellow", "orange"),
+        ("TSM", "warning", 105, "orange", "yellow", "orange"),
+        ("TSM", "intervention", 106, "red", "yellow", "red"),
+        ("TSM", "intervention", 90, "yellow", "yellow", "red"),
+    ],
+)
+def test_tables_8_and_9(monitoring, status, speed, pointer, gauge, excess):
+    shown = outputs(monitoring, status, speed)
+    expected = [("ring", "dark-grey", None, 100)]
+    if monitoring != "CSM":
+        expected = [("ring", "dark-grey", None, 60), ("ring", gauge, 60, 100)]
+    expected += [("excess", excess, 100, 105.5)] if excess else []
+    assert (dial(shown).pointer, arcs(shown)) == (pointer, [*expected, ("hook", gauge, None, 100)])
+
+
+def test_the_release_speed_shares_the_gauge_and_rules_the_pointer():
+    releasing = {"target_kmh": 0, "release_kmh": 30.8, "permitted_kmh": 20, "sbi_kmh": None}
+    shown = outputs("RSM", "indication", 25, **releasing)
+    assert arcs(shown)[1:] == [
+        ("release", "medium-grey", 0, 30.8),
+        ("beside_release", "yellow", 0, 20),
+        ("hook", "yellow", None, 20),
+    ]
+    assert (dial(shown).pointer, dial(shown).release) == ("yellow", (30, "yellow"))
+    pointers = [dial(outputs("RSM", "intervention", v, **releasing)).pointer for v in (30, 31)]
+    assert pointers == ["yellow", "red"]
+
+
+def test_only_the_figures_that_the_on_board_displays_are_shown():
+    hidden = outputs("TSM", "indication", 90, mode=Mode.OS, displayed=(Figure.STATUS,))
+    assert (arcs(hidden), dial(hidden).distance_m) == ([], None)
+    asked = replace(hidden, displayed=tuple(Figure))
+    assert [arc[1:] for arc in arcs(asked)] == [("medium-grey", None, 60), ("white", None, 100)]
+    assert (dial(asked).distance_m, dial(asked).bar_m) == (440, None)
+    assert dial(replace(hidden, mode=Mode.LS)).pointer == "grey"
+    assert dial(replace(hidden, mode=Mode.TR, status=None)).pointer == "red"
+
+
+@pytest.mark.parametrize(("fastest", "top"), [(100, 140), (160, 180), (200, 250), (500, 400)])
+def test_the_dial_suits_the_train(fastest, top):
+    assert dial(Bench(gamma(max_speed_kmh=fastest)).out).range_kmh == top
+
+
+def test_the_planning_area_follows_the_example_of_8_3_7_8():
+    speeds = p.ssp((0, 140), (4000, 70), (5000, 40), (6000, 120), (7000, 100))
+    bench = Bench().enter_fs(p.authority(9000), speeds, p.gradients((0, 5), (2000, -12)))
+    area = planning_area(bench.drive(0.001))
+    shift = round(bench.out.front_m) - FIRST_GROUP
+    assert [(end + shift, quarters) for _, end, quarters in area.profile] == [
+        (4000, 4),
+        (5000, 2),
+        (9000, 1),  # after the increase only the stop counts (8.3.7.9)
+    ]
+    assert [(end + shift, value) for _, end, value in area.gradients] == [(2000, 5), (9000, -12)]
+    assert sorted((d.at_m + shift, d.symbol, d.speed_kmh) for d in area.discontinuities) == [
+        (4000, "PL23", 70),
+        (5000, "PL22", 40),
+        (6000, "PL21", 120),
+        (7000, "PL22", 100),
+        (9000, "PL22", 0),
+    ]
+    assert 0 < area.indication_m < 4000
+
+
+def test_each_sound_has_its_cause():
+    def heard(old, new):
+        sounds = Sounds().after(old, new)
+        return [name for name in ("info", "overspeed", "warning") if getattr(sounds, name)]
+
+    ceiling, target = outputs("CSM", "normal", 90), outputs("TSM", "indication", 90)
+    assert heard(ceiling, outputs("PIM", "normal", 90)) == ["info"]
+    assert heard(ceiling, replace(target, mode=Mode.LS)) == []
+    assert heard(target, replace(target, target_kmh=0)) == ["info"]
+    assert heard(ceiling, outputs("CSM", "overspeed", 102)) == []
+    assert heard(target, outputs("TSM", "overspeed", 102)) == ["overspeed"]
+    assert heard(ceiling, outputs("CSM", "warning", 105)) == ["warning"]
+    assert heard(ceiling, replace(ceiling, request=Request.OS)) == ["info"]
+    assert heard(ceiling, replace(ceiling, messages=("SH refused",))) == ["info"]
+    braking = replace(ceiling, symbols=("ST01",))
+    assert heard(braking, ceiling) == ["info"]
+    assert heard(replace(braking, request=Request.BRAKE_RELEASE), ceiling) == []
+
+
+def test_a_mode_to_acknowledge_covers_a_level_announcement_and_new_messages_come_first():
+    scene = Scene(Setup("", 0, (), access_for("localhost", "127.0.0.1")))
+
+    def show(**changes):
+        return scene.show(Frame(0, replace(FULL, **changes), None, None, None, None, None))
+
+    assert show(symbols=("LE12",), messages=("old",)).symbols == ["LE12"]
+    view = show(symbols=("LE12", "MO08"), request=Request.OS, messages=("old", "new"))
+    assert (view.symbols, [text for _, text in view.messages]) == (["MO08"], ["new", "old"])
+
+
+def test_the_windows_hold_what_was_entered_and_what_is_stored_apart():
+    bench = Bench()
+    bench.identify()
+    shown = windows(bench.act("train_data_entry", {"length_m": "350", "max_speed_kmh": "33"}))
+    fields = {field.key: field for field in shown.train_data}
+    assert "brake_percentage" not in fields  # a gamma train has none
+    assert (fields["length_m"].text, fields["length_m"].stored) == ("350", "200")
+    assert (fields["train_category"].text, fields["max_speed_kmh"].refused) == ("PASS 2", "++++")
+
+
+def test_the_chart_ends_at_the_eoa_and_no_cycle_works_out_much_of_it():
+    bench, asked = Bench().enter_fs(p.authority(2000), *p.track(100)), []
+    sweep = Sweep(
+        lambda ahead_m: asked.append(ahead_m) or bench.on_board.limit_speeds(ahead_m), 500
+    )
+    steps = 1
+    while not (outlook := sweep.step(bench.out)):
+        steps += 1
+    place, (_, _, permitted, *_) = outlook.points[-1]
+    assert (place, permitted) == (pytest.approx(500 + FIRST_GROUP + 2000, abs=20), 0)
+    assert len(asked) / steps <= 20
+
+
+def test_every_mode_and_status_symbol_of_the_on_board_has_a_drawing():
+    source = resources.files("evc.onboard").joinpath("display.py").read_text()
+    drawings = resources.files("evc.dmi").joinpath("static/symbols.js").read_text()
+    named = set(re.findall(r'"((?:MO|ST|LX|LS)\d\d)"', source))
+    assert "LX01" in named
+    assert named <= set(re.findall(r"^  (\w+): \[", drawings, re.MULTILINE))
