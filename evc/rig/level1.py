@@ -15,7 +15,7 @@ from evc.rig.balises import (
 )
 from evc.rig.interlocking import Block, Interlocking
 from evc.rig.line import Line, Signal
-from evc.rig.packets import Span, UnsendableError
+from evc.rig.packets import Span, Survey, UnsendableError
 
 _ROOM_BITS = TelegramSize.LONG.user_bits - 50 - 8  # less the header and packet 255 (8.4.2.1)
 
@@ -24,6 +24,7 @@ def place_groups(line: Line) -> list[BaliseGroup]:
     """The line's groups in order, or UnsendableError."""
     require_room(line)
     interlocking = Interlocking(line)
+    survey = Survey(line, by_radio=False)
     groups: list[BaliseGroup] = []
     # From the far end: a group's size decides where it begins, which its predecessors announce.
     for index, signal in reversed(list(enumerate(line.signals))):
@@ -33,7 +34,7 @@ def place_groups(line: Line) -> list[BaliseGroup]:
         ]
         ahead = groups[: -line.signalling.blocks_ahead - 1 : -1]
         try:
-            groups.append(_Designer(line, index, ahead).group(routes))
+            groups.append(_Designer(line, survey, index, ahead).group(routes))
         except UnsendableError as error:
             raise error.in_block_of(signal.label) from None
     return groups[::-1]
@@ -42,8 +43,11 @@ def place_groups(line: Line) -> list[BaliseGroup]:
 class _Designer:
     """Finds the smallest group that holds every message of one signal."""
 
-    def __init__(self, line: Line, index: int, ahead: Sequence[BaliseGroup]) -> None:
+    def __init__(
+        self, line: Line, survey: Survey, index: int, ahead: Sequence[BaliseGroup]
+    ) -> None:
         self._line = line
+        self._survey = survey
         self._signal: Signal = line.signals[index]
         self._nid_bg = index + 1
         self._is_first = index == 0
@@ -86,7 +90,7 @@ class _Designer:
             message.append(line.national_values.packet(line.signalling.country))
         if route:
             span = Span(origin_m, origin_m, route[-1].exit.protected_to_m)  # 3.7.2.3
-            message += packets.track_description(line, span, self._signal.at_m, by_radio=False)
+            message += self._survey.describe(span, self._signal.at_m)
         if links := self._links[: len(route)]:
             message.append(packets.linking(line, origin_m, links))
         return message
@@ -96,8 +100,8 @@ def _share(message: Sequence[Record], balises: int) -> list[list[Record]]:
     """Deals out whole packets (8.4.2.2), the largest first, each to the first balise with room."""
     shares: list[list[Record]] = [[] for _ in range(balises)]
     room = [_ROOM_BITS] * balises
-    for packet in sorted(message, key=packet_bits, reverse=True):
-        bits = packet_bits(packet)
+    sized = [(packet_bits(packet), packet) for packet in message]
+    for bits, packet in sorted(sized, key=lambda each: each[0], reverse=True):
         if bits > _ROOM_BITS:
             raise UnsendableError(
                 f"packet {packet['NID_PACKET']} needs {bits} bits, and a balise holds {_ROOM_BITS}"

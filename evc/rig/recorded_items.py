@@ -17,6 +17,7 @@ from evc.language import (
     decode_message,
     decode_telegram,
     deshape,
+    encode_message,
     encode_telegram,
     from_flat,
     shape,
@@ -102,6 +103,8 @@ def _require_order(items: list[Item], item: Item) -> None:
 def _row(line: str) -> _Row:
     try:
         return convert(msgspec.json.decode(line), _Row)
+    except msgspec.DecodeError as error:
+        raise ValueError(f"each line must be one JSON object: {error}") from None
     except RecursionError:
         raise ValueError("the values are nested too deeply") from None
 
@@ -138,6 +141,7 @@ def _item(row: _Row, version: int) -> Item:
         return Item(row.position_m, frame, shaped_bits, row.passed.code)
     if frame.to_track:
         raise ValueError(f"only a train sends message {frame.header['NID_MESSAGE']}")
+    encode_message(frame, frame.header.get("M_VERSION") or version)  # as it will be when stamped
     return Item(row.position_m, frame)
 
 

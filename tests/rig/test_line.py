@@ -6,6 +6,7 @@ from evc.errors import InputError
 from evc.rig.interlocking import Interlocking
 
 SIGNAL = "signals = [{at_m = 50}]\n"
+SPAN = "{from_m = 100, to_m = 200}"
 
 
 @pytest.mark.parametrize(
@@ -24,12 +25,25 @@ SIGNAL = "signals = [{at_m = 50}]\n"
         (SIGNAL + "restrictions = [{from_m = 90, to_m = 80, speed_kmh = 5}]", "beyond `from_m`"),
         (SIGNAL + "driver.mistakes = [{kind = 'overspeed'}]", "needs `by_kmh`"),
         (SIGNAL + "national_values.release_kmh = 12", "national_values: `release_kmh`"),
+        ('signals = [{at_m = 50, name = "A\\u001b"}]', "signals[0].name"),
+        (SIGNAL + "signalling.level = 4", "signalling.level"),
+        (SIGNAL + "signalling.level = 'L4'", "use one of L0, LNTC, L1, L2, L3"),
+        (SIGNAL + f"slippery_areas = [{SPAN}, {SPAN}]", "slippery_areas[1].from_m: `slippery_"),
+        (SIGNAL + "slippery_areas = [{from_m = 90, to_m = 5001}]", "slippery_areas[0] reaches"),
+        (SIGNAL + f"slippery_areas = [{f'{SPAN},' * 10_001}]", "length <= 10000"),
+        (SIGNAL + "axle_loads = [{from_m = 90, to_m = 99, limits = []}]", "axle_loads[0].limits"),
+        (SIGNAL + "faults = [{kind = 'stall', at_s = 1}]", "faults[0]: stall needs `for_s`"),
+        (SIGNAL + "faults = [{kind = 'stall', at_s = 1, for_s = 11}]", "at most 10 s"),
+        (SIGNAL + "faults = [{kind = 'miss_group', at_s = 1, for_s = 1}]", "does not take `for_s`"),
+        (SIGNAL + "faults = [{kind = 'lose_radio'}]", "give either `at_m` or `at_s`"),
+        (SIGNAL + "faults = [{kind = 'lose_radio', at_m = 5001}]", "faults[0] reaches 5001 m"),
         (SIGNAL + "driver.running_number = '12a'", "driver.running_number"),
         (
             SIGNAL + "speeds = [{from_m = 0, speed_kmh = 60, categories = [{speed_kmh = 80}]}]",
             "speeds[0].categories[0]: give either",
         ),
     ],
+    ids=lambda value: value[-30:],
 )
 def test_a_wrong_line_is_refused_with_its_place(make_line, text, message):
     with pytest.raises(InputError, match=rf"line\.toml: .*{re.escape(message)}"):

@@ -1,6 +1,7 @@
 """The line file: what a line is, in its user's terms."""
 
 from evc.rig.line.file import Line, load_line
+from evc.rig.line.index import StretchIndex
 from evc.rig.line.script import DriverScript, Fault, FaultKind, Mistake, MistakeKind
 from evc.rig.line.signals import Aspect, Release, Signal, Signalling
 from evc.rig.line.track import (
@@ -36,6 +37,7 @@ __all__ = [
     "Signal",
     "Signalling",
     "Stretch",
+    "StretchIndex",
     "Track",
     "load_line",
 ]

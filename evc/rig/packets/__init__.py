@@ -4,7 +4,7 @@ Where the scale cannot hold a location exactly, it is rounded to the safe side.
 """
 
 from evc.language import Record
-from evc.rig.line import Line
+from evc.rig.line import Line, StretchIndex
 from evc.rig.packets import stretches
 from evc.rig.packets.authority import level_1_authority, linking, radio_authority
 from evc.rig.packets.profiles import gradient_profile, speed_profile
@@ -12,23 +12,34 @@ from evc.rig.packets.ruler import Span, UnsendableError
 
 __all__ = [
     "Span",
+    "Survey",
     "UnsendableError",
     "level_1_authority",
     "linking",
     "radio_authority",
-    "track_description",
 ]
 
 
-def track_description(line: Line, span: Span, passed_m: float, *, by_radio: bool) -> list[Record]:
-    """All that goes with an authority. The train may already have reached `passed_m`."""
-    identities = stretches.RBC_IDENTITIES if by_radio else stretches.BALISE_IDENTITIES
-    return [
-        speed_profile(line, span),
-        gradient_profile(line, span),
-        *stretches.temporary_restrictions(line, span, identities),
-        *stretches.axle_load_profile(line, span),
-        *stretches.level_crossings(line, span, identities, passed_m),
-        *stretches.adhesion(line, span),
-        *stretches.mode_profile(line, span),
-    ]
+class Survey:
+    """A line's track description, for balises or for the RBC."""
+
+    def __init__(self, line: Line, *, by_radio: bool) -> None:
+        self._line = line
+        self._identities = stretches.RBC_IDENTITIES if by_radio else stretches.BALISE_IDENTITIES
+        self._restrictions = StretchIndex(line.restrictions)
+        self._axle_loads = StretchIndex(line.axle_loads)
+        self._crossings = StretchIndex(line.level_crossings)
+        self._slippery_areas = StretchIndex(line.slippery_areas)
+        self._mode_areas = StretchIndex(line.mode_areas)
+
+    def describe(self, span: Span, passed_m: float) -> list[Record]:
+        """All that goes with an authority. The train may already have reached `passed_m`."""
+        return [
+            speed_profile(self._line, span),
+            gradient_profile(self._line, span),
+            *stretches.temporary_restrictions(self._restrictions, span, self._identities),
+            *stretches.axle_load_profile(self._axle_loads, span),
+            *stretches.level_crossings(self._crossings, span, self._identities, passed_m),
+            *stretches.adhesion(self._slippery_areas, span),
+            *stretches.mode_profile(self._mode_areas, span),
+        ]

@@ -18,6 +18,12 @@ _END_OF_SPEEDS = 127
 _NC_DIFF = {BrakePosition.FREIGHT_P: 0, BrakePosition.FREIGHT_G: 1, BrakePosition.PASSENGER_P: 2}
 
 
+def _near(steps: Sequence[_T], span: Span, start_m: Callable[[_T], float]) -> Sequence[_T]:
+    """With a margin for the coarsest scale."""
+    first = bisect_right(steps, span.from_m - 20, key=start_m) - 1
+    return steps[max(first, 0) : bisect_right(steps, span.to_m + 20, key=start_m)]
+
+
 def _profile(
     ruler: Ruler,
     steps: Sequence[tuple[float, _T]],
@@ -61,7 +67,8 @@ def gradient_profile(line: Line, span: Span) -> Record:
         return Record(D_GRADIENT=distance, Q_GDIR=int(gradient >= 0), G_A=abs(gradient))
 
     def fields(ruler: Ruler) -> Record:
-        steps = [(from_m, math.floor(gradient)) for from_m, gradient in line.track.gradients]
+        near = _near(line.track.gradients, span, lambda step: step[0])
+        steps = [(from_m, math.floor(gradient)) for from_m, gradient in near]
         rows = _profile(ruler, steps, span, min, "gradients")
         return Record(gradients=[row(*each) for each in rows])
 
@@ -82,7 +89,7 @@ def speed_profile(line: Line, span: Span) -> Record:
         )
 
     def fields(ruler: Ruler) -> Record:
-        steps = [(speed.from_m, speed) for speed in line.speeds]
+        steps = [(speed.from_m, speed) for speed in _near(line.speeds, span, lambda s: s.from_m)]
         rows = _profile(ruler, steps, span, _lowest_speed, "speeds")
         return Record(speeds=[row(*each) for each in rows])
 

@@ -4,7 +4,15 @@ from collections.abc import Callable, Sequence
 from typing import TypeVar
 
 from evc.language import Record
-from evc.rig.line import AreaMode, AxleLoad, LevelCrossing, Line, ModeArea, Restriction, Stretch
+from evc.rig.line import (
+    AreaMode,
+    AxleLoad,
+    LevelCrossing,
+    ModeArea,
+    Restriction,
+    Stretch,
+    StretchIndex,
+)
 from evc.rig.packets.ruler import MAX_ROWS, Ruler, Span, UnsendableError, checked, finest, raw_speed
 
 _S = TypeVar("_S", bound=Stretch)
@@ -15,7 +23,9 @@ _M_MAMODE = {AreaMode.OS: 0, AreaMode.LS: 2}
 _NATIONAL_SPEED = 127
 
 
-def temporary_restrictions(line: Line, span: Span, identities: range) -> list[Record]:
+def temporary_restrictions(
+    index: StretchIndex[Restriction], span: Span, identities: range
+) -> list[Record]:
     """A packet 65 for each."""
 
     def packet(nid_tsr: int, restriction: Restriction) -> Record:
@@ -31,11 +41,12 @@ def temporary_restrictions(line: Line, span: Span, identities: range) -> list[Re
 
         return finest(65, span.origin_m, fields)
 
-    in_order = sorted(line.restrictions, key=lambda restriction: restriction.from_m)
-    return [packet(*each) for each in _identified(in_order, span, identities, "restrictions")]
+    return [packet(*each) for each in _identified(index, span, identities, "restrictions")]
 
 
-def level_crossings(line: Line, span: Span, identities: range, beyond_m: float) -> list[Record]:
+def level_crossings(
+    index: StretchIndex[LevelCrossing], span: Span, identities: range, beyond_m: float
+) -> list[Record]:
     """A packet 88 for each that begins beyond a location.
 
     One that the train has reached is not repeated: it would be an EOA again (3.12.5.3, 5.16.1.1).
@@ -53,11 +64,11 @@ def level_crossings(line: Line, span: Span, identities: range, beyond_m: float) 
 
         return finest(88, span.origin_m, fields)
 
-    crossings = _identified(line.level_crossings, span, identities, "level crossings")
+    crossings = _identified(index, span, identities, "level crossings")
     return [packet(nid_lx, each) for nid_lx, each in crossings if each.from_m > beyond_m]
 
 
-def axle_load_profile(line: Line, span: Span) -> list[Record]:
+def axle_load_profile(index: StretchIndex[AxleLoad], span: Span) -> list[Record]:
     """Packet 51."""
 
     def row(_: Ruler, segment: AxleLoad, distance: int, length: int) -> Record:
@@ -74,11 +85,11 @@ def axle_load_profile(line: Line, span: Span) -> list[Record]:
     def fields(ruler: Ruler) -> Record:
         return Record(Q_TRACKINIT=0, segments=_rows(ruler, segments, row, "axle loads"))
 
-    segments = _within(line.axle_loads, span)
+    segments = _within(index, span)
     return [finest(51, span.origin_m, fields)] if segments else []
 
 
-def mode_profile(line: Line, span: Span) -> list[Record]:
+def mode_profile(index: StretchIndex[ModeArea], span: Span) -> list[Record]:
     """Packet 80. It goes with an authority, and so is always whole (3.12.4.3)."""
 
     def row(ruler: Ruler, area: ModeArea, distance: int, length: int) -> Record:
@@ -95,35 +106,34 @@ def mode_profile(line: Line, span: Span) -> list[Record]:
     def fields(ruler: Ruler) -> Record:
         return Record(modes=_rows(ruler, areas, row, "mode areas"))
 
-    areas = _within(line.mode_areas, span._replace(from_m=span.origin_m))
+    areas = _within(index, span._replace(from_m=span.origin_m))
     return [finest(80, span.origin_m, fields)] if areas else []
 
 
-def adhesion(line: Line, span: Span) -> list[Record]:
+def adhesion(index: StretchIndex[Stretch], span: Span) -> list[Record]:
     """Packet 71, which holds one area and comes once in a message (8.4.1.4)."""
 
     def fields(ruler: Ruler) -> Record:
         start, length = _extent(ruler, areas[0])
         return Record(D_ADHESION=checked(start), L_ADHESION=length, M_ADHESION=0)
 
-    areas = _within(line.slippery_areas, span)
+    areas = _within(index, span)
     if len(areas) > 1:
         raise UnsendableError(f"{len(areas)} slippery areas are too many for one message")
     return [finest(71, span.origin_m, fields)] if areas else []
 
 
-def _within(stretches: Sequence[_S], span: Span) -> list[_S]:
-    return [each for each in stretches if each.to_m > span.from_m and each.from_m <= span.to_m]
+def _within(index: StretchIndex[_S], span: Span) -> list[_S]:
+    return list(index.between(span.from_m, span.to_m).values())
 
 
 def _identified(
-    stretches: Sequence[_S], span: Span, identities: range, what: str
+    index: StretchIndex[_S], span: Span, identities: range, what: str
 ) -> list[tuple[int, _S]]:
     """Each keeps its identity, so that a repeat replaces it (3.11.5.9, 3.12.5.3)."""
     ahead = [
-        (identities[index % len(identities)], each)
-        for index, each in enumerate(stretches)
-        if each.to_m > span.origin_m and each.from_m <= span.to_m
+        (identities[number % len(identities)], each)
+        for number, each in index.between(span.origin_m, span.to_m).items()
     ]
     if len(dict(ahead)) < len(ahead):
         raise UnsendableError(f"too many {what} lie within one authority")

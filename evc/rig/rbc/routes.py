@@ -11,7 +11,7 @@ from evc.rig import packets
 from evc.rig.balises import SMALLEST_GROUP, BaliseGroup, Message, locations, require_room, telegrams
 from evc.rig.interlocking import Block, Interlocking
 from evc.rig.line import Line, Restriction
-from evc.rig.packets import Span, UnsendableError
+from evc.rig.packets import Span, Survey, UnsendableError
 from evc.runtime.radio import MAX_MESSAGE_BYTES
 
 _ROOM_BITS = 8 * MAX_MESSAGE_BYTES - 75  # less the header (8.4.4.6.1)
@@ -42,7 +42,8 @@ class Routes:
     """Signals and their groups are named by their index. Making one may raise UnsendableError."""
 
     def __init__(self, line: Line) -> None:
-        self._line = _with_signal_speeds(line)
+        self._line = line
+        self._survey = Survey(_with_signal_speeds(line), by_radio=True)
         self.interlocking = Interlocking(line)
         self.origins_m = [locations(signal, SMALLEST_GROUP)[0] for signal in line.signals]
         for index, signal in enumerate(line.signals):
@@ -61,7 +62,7 @@ class Routes:
         span = Span(origin_m, max(origin_m, known.described_to_m), route[-1].exit.protected_to_m)
         message = [
             packets.radio_authority(origin_m, route),
-            *packets.track_description(line, span, known.crossings_to_m, by_radio=True),
+            *self._survey.describe(span, known.crossings_to_m),
         ]
         ahead = enumerate(self.origins_m[lrbg + 1 : lrbg + 1 + len(route)], lrbg + 2)
         if links := [(nid_bg, at_m) for nid_bg, at_m in ahead if at_m > known.groups_to_m]:
