@@ -189,6 +189,7 @@ def _enter(state: State, mode: Mode, condition: Condition) -> None:
         store.level_order = order  # 4.10.1.3 [1]
 
     state.mode, state.proposed_mode = mode, None
+    state.limits_shown = False  # ERA_ERTMS_015560 8.2.2.4
     state.mode_deadline = position.now + T_ACK if condition in _ACKNOWLEDGED_AFTERWARDS else None
     if mode is Mode.TR:
         state.trip_reason = condition

@@ -34,6 +34,13 @@ def test_each_mode_displays_its_own_figures(reach, symbol, always, on_request):
     assert set(bench.act("hide_limits").displayed) == always
 
 
+def test_the_limits_are_hidden_again_in_the_next_mode():
+    bench = Bench().start()
+    bench.act("show_limits")
+    out = bench.pass_group(p.authority(3000), *p.track(), p.mode_profile((0, p.OS, 500)))
+    assert (out.mode, out.displayed) == ("OS", ("status",))
+
+
 def overview(out):
     return out.planning.ahead(out.front_m, out.min_safe_front_m, out.max_safe_front_m)
 
