@@ -7,6 +7,7 @@ from typing import NamedTuple
 from evc.jru.layouts import HEADER_BITS, HEADER_VARIABLES, RECORD_TYPES
 from evc.jru.variables import DRIVER_ID_BYTES, VARIABLES
 from evc.language import Record, TelegramSize
+from evc.language.layout import Field
 from evc.language.writer import flatten
 from evc.onboard.ports import Level, Outputs
 from evc.onboard.radio.position_report import M_MODE, position_variables
@@ -20,6 +21,12 @@ _M_LEVEL = {level: level.code for level in Level}
 _UNKNOWN_DATE = (127, 15, 0)
 _UNKNOWN_DRIVER = "?" * DRIVER_ID_BYTES
 _TELEGRAM = 6
+# Layouts with no qualifier or list need no walk. Record 20 is one, and can be due in every cycle.
+_PLAIN = {
+    nid: [(node.key, VARIABLES[node.name].bits) for node in kind.layout if isinstance(node, Field)]
+    for nid, kind in RECORD_TYPES.items()
+    if all(isinstance(node, Field) for node in kind.layout)
+}
 
 
 class Event(NamedTuple):
@@ -57,9 +64,8 @@ def stamp(outputs: Outputs, ticks: int, power_on: datetime | None) -> int:
 
 def encode(record: Event, stamp_bits: int) -> bytes:
     bits, count = stamp_bits, _STAMP_BITS
-    for item in flatten(RECORD_TYPES[record.nid].layout, record.body, VARIABLES, strict=False):
-        bits = bits << item.variable.bits | item.raw
-        count += item.variable.bits
+    for width, raw in _fields(record):
+        bits, count = bits << width | raw, count + width
     before = _NID.bits + _LENGTH.bits
     # Only what is no ETCS message can be too long for a record.
     data = record.data[: _LENGTH.span[-1] - math.ceil((before + count) / 8)]
@@ -69,6 +75,14 @@ def encode(record: Event, stamp_bits: int) -> bytes:
     length = math.ceil((before + count) / 8)
     bits |= (record.nid << _LENGTH.bits | length) << count
     return (bits << 8 * length - before - count).to_bytes(length)
+
+
+def _fields(record: Event) -> list[tuple[int, int]]:
+    """The length and value of each variable after the header."""
+    if record.nid in _PLAIN:
+        return [(width, record.body[key]) for key, width in _PLAIN[record.nid]]
+    items = flatten(RECORD_TYPES[record.nid].layout, record.body, VARIABLES, strict=False)
+    return [(item.variable.bits, item.raw) for item in items]
 
 
 def _date_and_time(ticks: int, power_on: datetime | None) -> tuple[int, ...]:

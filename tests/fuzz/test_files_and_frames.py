@@ -38,6 +38,11 @@ def test_of_a_damaged_stream_exactly_the_whole_frames_arrive_whatever_the_pieces
         assert whole <= set(received) <= set(sent)
 
 
+def test_a_burst_of_ones_between_two_frames_is_no_frame():
+    frame = Frame(1, 2)
+    assert Decoder().feed(encode(frame) + b"\xff" * 8 + encode(frame)) == [frame, frame]
+
+
 def test_valid_frames_that_make_no_sense_are_reported_at_both_ends():
     rng = random.Random(SEED)
     wire = SimpleNamespace(read=lambda: encode(any_frame(rng)), write=lambda data: None)

@@ -1,0 +1,169 @@
+"""The safety property and its converse, as docs/safety.md states them."""
+
+import math
+import random
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+from safety.drivers import WORST
+from safety.loop import Loop
+from safety.physics import WorstTrain
+from safety.scenarios import Restriction
+
+from evc.conformance.reference import dv_ebi
+
+LONGEST_S = 900
+F41_LEAST_KMH = 2
+ROUNDING = 1e-4  # m and m/s: the outputs are given to a millionth
+
+
+class Violation(AssertionError):
+    pass
+
+
+@dataclass
+class Margins:
+    """How near one run came."""
+
+    svl_m: float = math.inf
+    entry_kmh: float = math.inf  # of the restrictions that were entered along their EBD
+    cycles: int = 0
+    emergency_brakes: int = 0
+    tripped: bool = False
+
+
+class _Unbraked(NamedTuple):
+    """The last cycle in which the on-board saw no need for the emergency brake."""
+
+    x: float
+    v: float
+    a: float
+    out: object
+
+
+def ebi_ceiling(kmh):
+    return kmh / 3.6 + dv_ebi(kmh / 3.6)
+
+
+def protect(scenario, seed, driver=None, *, assume=True, **faults):
+    """Raises Violation unless the on-board protects the train from this driver.
+
+    `assume=False` drops the assumptions about acceleration, to show that they are needed.
+    """
+    rng = random.Random(f"driver {seed}")
+    drive = driver or rng.choice(WORST)(rng, rng.choice([0.1, 0.4, 0.7, 1.2]))
+    acknowledges, service_brake_works = rng.random() < 0.5, rng.random() < 0.3 and not driver
+    # A lambda train's model is slower towards a speed than towards a stop (A.3.8.4).
+    gamma, slowing = scenario.train.brake_percentage is None, rng.random() < 0.4
+    judge = _Judge(scenario, stops=gamma or not slowing, slows=gamma or slowing)
+    train = WorstTrain(scenario, v_target=int(slowing), **faults)
+    loop, period, margins = Loop(scenario, train), scenario.period, judge.margins
+    out, release_kmh, braked, gain = loop.out, 0, False, 0.0
+    unbraked = _Unbraked(train.x, train.v, 0, out)
+
+    while loop.time < LONGEST_S:
+        a = -0.7 if out.service_brake and service_brake_works else drive(out)
+        acknowledge = acknowledges and out.request is not None and out.mode != "TR"
+        out = loop.sense(a, acknowledge=acknowledge, braking=a < -0.5)
+        margins.cycles += 1
+        if not out.emergency_brake:
+            braked, unbraked = False, _Unbraked(train.x, train.v, a, out)
+            release_kmh = out.release_kmh or (0 if loop.informed else release_kmh)
+            judge.ceiling(train.x, out)
+            train.arcs.clear()
+            train.run(a, period)
+        else:
+            if not braked:
+                if unbraked.v == 0 and assume:
+                    break  # braked as soon as it moved: it has come as far as it may
+                # The release speed allows for no acceleration (3.13.9.4.8.1).
+                released = assume and unbraked.out.speed_kmh <= release_kmh
+                gain = train.apply_emergency_brake(0 if released else unbraked.a if assume else a)
+                # The build-up time includes the cycle of reaction, so it began a cycle ago.
+                braked, sensed, train.x, train.v = True, train.x, unbraked.x, unbraked.v
+                train.arcs.clear()
+                train.brake(period)
+                train.x = max(train.x, sensed) if train.v == 0 else train.x
+                margins.emergency_brakes += 1
+            train.brake(period)
+        if unbraked.v or not assume:  # no train is braked before it moves (Table 9, t13)
+            judge.stop(train, loop.authority, unbraked.out)
+        judge.entries(train, unbraked.out, gain if braked else max(a, 0) * period)
+        if train.v == 0 and out.mode == "TR":
+            margins.tripped = True
+            break
+    return margins
+
+
+class _Judge:
+    def __init__(self, scenario, *, stops, slows):
+        self._stops, self._slows, self.margins = stops, slows, Margins()
+        self._v_ura = scenario.speed_error_kmh / 3.6
+        self._restrictions = scenario.restrictions()
+        if (last := scenario.authorities[-1]).loa_kmh:
+            self._restrictions.append(Restriction(last.eoa, last.eoa, last.loa_kmh))
+        self._ahead = sorted((each for each in self._restrictions if each.start), reverse=True)
+        self._ceiling, self._ceiling_until = math.inf, -math.inf
+
+    def ceiling(self, x, out):
+        """Of a cycle without the emergency brake."""
+        if x >= self._ceiling_until:
+            here = [each.kmh for each in self._restrictions if each.start <= x < each.end]
+            edges = [edge for each in self._restrictions for edge in each[:2] if edge > x]
+            self._ceiling = ebi_ceiling(min(here)) if here else math.inf
+            self._ceiling_until = min(edges)
+        if out.speed_kmh / 3.6 > self._ceiling + ROUNDING:
+            raise Violation(f"not braked above the ceiling at {x:.1f} m: {out}")
+
+    def stop(self, train, authority, unbraked):
+        if self._stops and (margin := authority.svl - train.x) < self.margins.svl_m:
+            self.margins.svl_m = margin
+            if margin < -ROUNDING:
+                raise Violation(f"the SvL is passed at {train.v * 3.6:.2f} km/h, after {unbraked}")
+
+    def entries(self, train, unbraked, gain):
+        while self._slows and self._ahead and self._ahead[-1].start <= train.x:
+            restriction = self._ahead.pop()
+            allowed = ebi_ceiling(restriction.kmh)  # 3.13.8.3.1
+            margin = allowed - train.speed_at(restriction.start)
+            if unbraked.speed_kmh / 3.6 <= allowed:  # Table 8, t13: not supervised to the EBD
+                margin += self._v_ura + gain
+            else:
+                self.margins.entry_kmh = min(self.margins.entry_kmh, margin * 3.6)
+            if margin < -ROUNDING:
+                raise Violation(
+                    f"{restriction} entered {-margin * 3.6:.2f} km/h too fast: {unbraked}"
+                )
+
+
+def leave_alone(scenario, excess_kmh=-0.5, *, assume=True):
+    """Raises Violation if a driver who follows the permitted speed is warned or braked.
+
+    Returns how far from its EOA or LOA the train ended, or None if new information overtook it.
+    """
+    if assume:  # release speed monitoring starts where this error would need it to (3.13.9.4.6)
+        scenario = replace(scenario, speed_error_kmh=max(scenario.speed_error_kmh, F41_LEAST_KMH))
+    train = WorstTrain(scenario, v_target=1)
+    loop, period = Loop(scenario, train), scenario.period
+    # Power lowers the permitted speed by what the build-up would add, so it is given with care.
+    build_up = train.t_traction + train.t_berem
+    power = min(0.8, 4 * scenario.least_deceleration() / build_up)
+    out = loop.out
+    while loop.time < 4 * LONGEST_S:
+        room = (out.permitted_kmh + excess_kmh - out.speed_kmh) / 3.6
+        a = min(room / (3 * build_up + 1), power) if room > 0 else max(room / period / 2, -3)
+        if out.permitted_kmh < out.mrsp_kmh and out.speed_kmh < 20:
+            a = min(a, 0)  # near its foot the curve is so steep that any power would cross it
+        out = loop.sense(a, acknowledge=out.request is not None, braking=a < -0.5)
+        if loop.informed and out.speed_kmh > (out.permitted_kmh or 0) + 1:
+            return None
+        commanded = out.emergency_brake or out.service_brake or out.traction_cut_off
+        if commanded or out.status == "warning":
+            raise Violation(f"disturbed at {train.x:.1f} m: {out}")
+        stopped = out.permitted_kmh < out.mrsp_kmh and out.speed_kmh < 1 and out.request is None
+        at_loa = loop.authority.loa_kmh and out.max_safe_front_m > out.eoa_m - 20
+        if stopped or at_loa:
+            break
+        train.arcs.clear()
+        train.run(a, period)
+    return scenario.authorities[-1].eoa - train.x

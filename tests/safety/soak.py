@@ -1,0 +1,74 @@
+"""`make soak`: the properties on many more runs, and a day on an endless line."""
+
+import sys
+from concurrent.futures import ProcessPoolExecutor
+from statistics import median
+
+import click
+from safety.endurance import SPEED_KMH, EndlessLine
+from safety.properties import Violation, leave_alone, protect
+from safety.scenarios import any_scenario
+
+HOURS = 24
+MORE_BLOCKS, MORE_KIB, SLOWER = 200, 512, 1.3  # what still counts as flat
+
+
+def attempt(seed):
+    """The margins and the converse's result, or the violation."""
+    try:
+        scenario = any_scenario(seed)
+        return protect(scenario, seed), leave_alone(scenario)
+    except Violation as violation:
+        return f"seed {seed}: {violation}"
+
+
+def check_properties(seeds):
+    with ProcessPoolExecutor() as pool:
+        results = list(pool.map(attempt, seeds, chunksize=50))
+    violations = [result for result in results if isinstance(result, str)]
+    print(*violations, f"{len(results)} scenarios, {len(violations)} violations", sep="\n")
+    if held := [result for result in results if not isinstance(result, str)]:
+        runs, ends = zip(*held, strict=True)
+        print(
+            f"Worst drivers: {sum(run.cycles for run in runs):,} cycles, "
+            f"{sum(run.emergency_brakes for run in runs):,} emergency brakes, "
+            f"{sum(run.tripped for run in runs):,} trips"
+        )
+        for name, unit in (("svl_m", "m"), ("entry_kmh", "km/h")):
+            margins = [getattr(run, name) for run in runs]
+            near = sum(margin < 1 for margin in margins)
+            print(f"  {name}: least margin {min(margins):.4f}, under 1 {unit} in {near:,} runs")
+        arrived = [end for end in ends if end is not None]
+        print(
+            f"Careful drivers: {len(arrived):,} undisturbed, a median {median(arrived):.0f} m from "
+            f"the EOA at the end; {len(ends) - len(arrived):,} overtaken by new information"
+        )
+    return not violations
+
+
+def check_endurance(level):
+    line = EndlessLine(level)
+    laps = [line.lap(SPEED_KMH) for _ in range(HOURS)]
+    # The first hours fill the caches. Of the times, the best is the least disturbed.
+    early, late = laps[2:8], laps[-6:]
+    blocks, kib = (max(lap[i] for lap in late) - max(lap[i] for lap in early) for i in (0, 1))
+    before, after = (min(lap.cycle_us for lap in part) for part in (early, late))
+    flat = blocks <= MORE_BLOCKS and kib <= MORE_KIB and after <= SLOWER * before
+    print(
+        f"{level}: {line.bench.time / 3600:.1f} h, {line.bench.distance / 1000:,.0f} km, "
+        f"{line.recorded_bytes / 1e6:.1f} MB recorded; {blocks:+} blocks, {kib:+} KiB, "
+        f"mean cycle {before:.1f} to {after:.1f} us: {'flat' if flat else 'NOT FLAT'}"
+    )
+    return flat
+
+
+@click.command()
+@click.option("--runs", default=10_000, type=click.IntRange(min=1))
+@click.option("--seed", default=0, help="That of the first run.")
+def main(runs, seed):
+    verdicts = [check_endurance("L1"), check_endurance("L2")]
+    sys.exit(not all([*verdicts, check_properties(range(seed, seed + runs))]))
+
+
+if __name__ == "__main__":
+    main()
