@@ -9,6 +9,7 @@ venv=/opt/evc/venv
 user=evc-rig
 boot=/boot/firmware
 units=/etc/systemd/system
+pip_wheels=(/usr/share/python-wheels/pip-*.whl)
 
 fail() {
     echo "$1" >&2
@@ -20,7 +21,7 @@ check_system() {
     release=$(sed -n 's/^VERSION_CODENAME=//p' /etc/os-release | tr -d '"')
     [[ $release =~ ^(bookworm|trixie)$ && -d /usr/lib/aarch64-linux-gnu && -f $boot/config.txt ]] ||
         fail "This needs Raspberry Pi OS Bookworm or Trixie, 64-bit."
-    /usr/bin/python3 -c 'import ensurepip' 2>/dev/null || fail "First: sudo apt install python3-venv"
+    [[ -f ${pip_wheels[-1]} ]] || fail "First: sudo apt install python3-venv"
 }
 
 stop_service() {
@@ -35,12 +36,13 @@ install_program() {
         dpkg -s python3-rpi-lgpio &>/dev/null || fail "First: sudo apt install python3-rpi-lgpio"
     fi
     if [[ -d $here/wheels ]]; then
-        (cd "$here" && sha256sum --check --quiet SHA256SUMS) || fail "The bundle is damaged."
         python=$(/usr/bin/python3 -c 'import sys; print("%d.%d" % sys.version_info[:2])')
         [[ -d $here/wheels/$python ]] || fail "The bundle has no wheels for Python $python."
         pip_options=(--no-index --find-links "$here/wheels/$python")
         stamp="$extra $python $(sha256sum <"$here/SHA256SUMS")"
         [[ -f $venv/installed && $(<$venv/installed) == "$stamp" ]] && return
+        (cd "$here" && sed "\| wheels/|{\|/$python/|!d}" SHA256SUMS | sha256sum --check --quiet) ||
+            fail "The bundle is damaged."
     else
         scratch=$(mktemp -d) # a build in the checkout would leave root's files there
         cp -r "$here"/../../{evc,firmware_io,config,setup.py,pyproject.toml,README.md} "$scratch"
@@ -53,9 +55,10 @@ install_program() {
         rm -rf $venv.old
         mv $venv $venv.old
     fi
-    /usr/bin/python3 -m venv --clear "${venv_options[@]}" $venv
-    $venv/bin/pip install --quiet --disable-pip-version-check --no-cache-dir --no-compile \
-        "${pip_options[@]}" "${source}[$extra]"
+    # Compiling pip and every library would take most of the time, so pip runs from its wheel.
+    /usr/bin/python3 -m venv --clear --without-pip "${venv_options[@]}" $venv
+    $venv/bin/python "${pip_wheels[-1]}/pip" install --quiet --disable-pip-version-check \
+        --no-cache-dir --no-compile "${pip_options[@]}" "${source}[$extra]"
     # A trial. It also compiles the modules that the service needs, which it may not do itself.
     $venv/bin/evc run --fast --duration 1 >/dev/null
     $venv/bin/evc brake --rig emulated >/dev/null

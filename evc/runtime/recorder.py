@@ -14,6 +14,7 @@ from evc.runtime.controller import Cycle
 from evc.runtime.outbox import Outbox
 
 _BACKLOG_CYCLES = 10_000
+_CYCLES_A_WRITE = 20  # the most that a full disk costs, and that a part grows past its size
 _SYNC_S = 1.0
 
 
@@ -54,8 +55,9 @@ class Recorder:
         self._closers.close()
 
     def _write(self, cycles: list[Cycle]) -> None:
-        for file in self._files:
-            file.write(cycles)
+        for start in range(0, len(cycles), _CYCLES_A_WRITE):
+            for file in self._files:
+                file.write(cycles[start : start + _CYCLES_A_WRITE])
         if not self._patient and time.monotonic() - self._synced_at >= _SYNC_S:
             for file in self._files:  # a rig is often turned off at its plug
                 file.sync()

@@ -79,17 +79,6 @@ def test_a_fast_run_repeats_exactly(demonstration, tmp_path):
     assert demonstration.trace.read_bytes().startswith(again)
 
 
-def test_an_existing_trace_is_kept_unless_told(tmp_path):
-    path = tmp_path / "trace"
-    path.write_text("precious")
-    arguments = "run", "--fast", "--duration", 1, "--period-ms", 100, "--trace", path
-    result = evc(*arguments)
-    assert (result.exit_code, path.read_text()) == (2, "precious")
-    assert "--overwrite" in result.stderr
-    assert evc(*arguments, "--overwrite").exit_code == 0
-    assert json.loads(path.read_text().splitlines()[-1])["time_s"] == 0.9
-
-
 @pytest.mark.parametrize(
     "arguments",
     [

@@ -44,7 +44,9 @@ class EmulatedPi:
                     *("-display", "none", "-nic", "none", "-monitor", "none"),
                     *("-kernel", boot.kernel, "-dtb", boot.device_tree, "-initrd", boot.initramfs),
                     *("-append", KERNEL_OPTIONS),
-                    *("-drive", f"file={card},if=sd,format=raw,cache=unsafe"),
+                    # On USB: the emulated card slot is several times slower.
+                    *("-drive", f"file={card},if=none,id=card,format=raw,cache=unsafe"),
+                    *("-device", "usb-storage,drive=card"),
                     *("-chardev", f"socket,id=console,fd={guest_console.fileno()}"),
                     *("-chardev", f"socket,id=qtest,fd={guest_qtest.fileno()}"),
                     *("-serial", "pty", "-serial", "chardev:console"),

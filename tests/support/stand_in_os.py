@@ -11,22 +11,21 @@ from support.programs import call
 PACKAGES = [
     *("base-files", "base-passwd", "bash", "busybox", "coreutils", "diffutils", "findutils"),
     *("grep", "libc-bin", "libstdc++6", "linux-image-arm64", "login", "mount", "passwd"),
-    *("python3-venv", "sed", "systemd-sysv", "util-linux"),
+    *("python3-venv", "sed", "systemd-sysv", "udev", "util-linux"),
 ]
-_MODULES = ("bcm2835", "crc32c_generic", "ext4", "vfat", "nls_cp437", "nls_ascii")
+RPI_LGPIO = "/opt/rpi-lgpio"  # the driver for the Pi 5, which works on a Pi 3 too
+_MODULES = (
+    *("phy_generic", "dwc2", "usb_storage", "sd_mod"),
+    *("crc32c_generic", "ext4", "vfat", "nls_cp437", "nls_ascii"),
+)
 
-# Raspberry Pi OS does the mounting with fstab, and sets the devices' groups with udev.
 _INIT = """#!/bin/busybox sh
 /bin/busybox --install -s /bin
-mkdir /dev /root
 mount -t devtmpfs dev /dev
 for module in $(cat /modules); do insmod $module; done
-until [ -e /dev/mmcblk?p2 ]; do sleep 1; done
-mount -t ext4 /dev/mmcblk?p2 /root
-mount -t vfat /dev/mmcblk?p1 /root/boot/firmware
-chown 0:997 /dev/mem /dev/gpiochip0
-chown 0:20 /dev/ttyAMA0
-chmod 660 /dev/mem /dev/gpiochip0 /dev/ttyAMA0
+until [ -e /dev/sda2 ]; do sleep 1; done
+mount -t ext4 /dev/sda2 /root
+mount -t vfat /dev/sda1 /root/boot/firmware
 mount --move /dev /root/dev
 exec switch_root /root /lib/systemd/systemd
 """
@@ -61,7 +60,10 @@ def build(debian, folder):
     )
     shutil.copytree(debian, root, symlinks=True, ignore=left_out)
     _configure(root)
-    write_stock_image(folder / "stock.img", root, boot_mib=512, root_mib=1528)  # 2 GiB, for QEMU
+    wheels = "--only-binary=:all:", "--python-version=3.11", "--platform=manylinux_2_34_aarch64"
+    into = "--target", root / RPI_LGPIO.lstrip("/")
+    call(sys.executable, "-m", "pip", "install", *wheels, *into, "rpi-lgpio")
+    write_stock_image(folder / "stock.img", root, boot_mib=512, root_mib=1024)
     shutil.rmtree(root)
     return BootFiles(kernel, _device_tree(debian, folder), _initramfs(debian, kernel, folder))
 
@@ -75,6 +77,7 @@ def _configure(root):
         "etc/machine-id": "5eed" * 8 + "\n",
         "etc/hostname": "raspberrypi\n",
         "etc/fstab": "",
+        "etc/udev/rules.d/99-gpio.rules": 'KERNEL=="mem|gpiochip*", GROUP="gpio", MODE="0660"\n',
         "etc/systemd/system/evc.service.d/emulation.conf": _EMULATION,
     }
     for name, text in files.items():
