@@ -11,6 +11,7 @@ from msgspec.structs import replace
 
 from evc.cli import options
 from evc.cli.options import FILE
+from evc.cli.run_display import Show, show_options
 from evc.cli.run_events import EventLog
 from evc.cli.run_files import OutputFiles
 from evc.cli.run_summary import Tally, summary
@@ -63,6 +64,7 @@ from evc.train import load_train
     show_default=True,
     help="Delete the archive's oldest files to keep to this size.",
 )
+@show_options
 @click.option("--overwrite", is_flag=True, help="Replace output files that exist.")
 def command(
     line_name: str,
@@ -73,6 +75,7 @@ def command(
     duration: float,
     period_ms: float | None,
     real_time: bool | None,
+    show: Show,
     overwrite: bool,
     **files: Any,
 ) -> None:
@@ -88,7 +91,7 @@ def command(
     if real_time is not None:
         rig = replace(rig, real_time=replace(rig.real_time, enabled=real_time))
     try:
-        run = Run(line, train, rig, VirtualClock() if fast else RealClock(), period_ms)
+        run = Run(line, train, rig, VirtualClock() if fast else RealClock(), period_ms, show.desk)
     except UnsendableError as error:
         raise InputError(f"{line_path}: {error}") from None
 
@@ -98,14 +101,19 @@ def command(
     offset_m = line.track.start_m - train.antenna_to_front_m
     with ExitStack() as stack:
         stack.callback(run.close)
-        if recordings := OutputFiles(**files).recordings(train, dated=not fast):
+        recordings = OutputFiles(**files).recordings(train, dated=not fast)
+        title, paths = line.track.name or line_path.stem, [each.path for each in recordings]
+        watchers += show.start(
+            stack, run, rig, title, offset_m, other_files=paths, overwrite=overwrite
+        )
+        if recordings:
             recorder = Recorder(recordings, overwrite=overwrite, patient=fast)
             watchers.append(stack.enter_context(closing(recorder)))
         write: Callable[[str], None] = click.echo
         if sys.stdout.isatty():
             from evc.cli.run_panel import Panel
 
-            panel = Panel(line.track.name or line_path.stem, offset_m, train.max_speed_kmh)
+            panel = Panel(title, offset_m, train.max_speed_kmh)
             watchers.append(stack.enter_context(closing(panel)))
             write = panel.print
         watchers.append(stack.enter_context(closing(EventLog(write, offset_m, patient=fast))))

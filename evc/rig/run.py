@@ -35,7 +35,7 @@ class Run:
     ) -> None:
         self._rig = rig
         self._clock = clock
-        self._on_board = OnBoard(train)
+        self.on_board = OnBoard(train)
         self._signalled: str | None = None
         self.scheduler = Scheduler(clock, period_ms or rig.cycle.period_ms)
         self.world = World(line, train, rig, clock, desk)
@@ -63,7 +63,7 @@ class Run:
                 notice = stack.enter_context(real_time(rig.real_time)) if wanted else None
                 clock.power_on()  # the line's times do not count the setting up
                 controller = Controller(
-                    self._on_board.step, self.wiring.devices, rig, clock, watchers
+                    self.on_board.step, self.wiring.devices, rig, clock, watchers
                 )
                 controller.notices += [notice] if notice else []
                 self._cycle(controller, watchdog, duration_s)
