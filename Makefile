@@ -28,6 +28,14 @@ pytest: build $(VENV)/.dev
 mutants: $(VENV)/.dev
 	$(BIN)/python tests/mutants/plant.py $(ARGS)
 
+# Longer fuzzing, in a scratch copy built with bounds checks and sanitisers. See docs/safety.md.
+fuzz: $(VENV)/.dev
+	tests/fuzz/sanitised.sh $(abspath $(BIN))/python
+
+# The safety property on 10,000 random runs, and 24 simulated hours. See docs/safety.md.
+soak: build $(VENV)/.dev
+	PYTHONPATH=tests $(BIN)/python -m safety.soak $(ARGS)
+
 bench: build
 	$(BIN)/evc bench
 	$(BIN)/evc bench instructions
