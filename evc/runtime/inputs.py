@@ -27,6 +27,7 @@ from firmware_io.spi import SpiDevice
 from firmware_io.stream import Stream
 
 _ACKNOWLEDGE = DriverAction(Action.ACKNOWLEDGE)
+_BALISE_SLACK_M = 10.0
 _INTEGRITY = {True: Integrity.CONFIRMED, False: Integrity.LOST}
 
 
@@ -70,6 +71,7 @@ class InputPorts:
         self._adc = Mcp3008(devices.adc)
         self._pressure = rig.pressure
         self._link = ReaderLink(devices.serial, rig.link.timeout_ms / 1000, rig.link.wait_s)
+        self._longest_delay_s = (rig.link.timeout_ms + rig.cycle.stall_limit_ms) / 1000
         self._balises: list[Balise] = []
         self.notices: list[str] = []
         self.fault: str | None = None  # the first one, for good
@@ -131,9 +133,17 @@ class InputPorts:
         self._link.send_travel(now, self._odometer.distance_m if self._odometer else 0.0)
         for at_m, telegram in self._link.poll(now):
             self._balises.append(Balise(at_m, shaped_bits=telegram or None))
+            self._compare_with_odometer(at_m)
         for text, data_lost in self._link.take_troubles():
             # A lost frame may have held a whole group that linking does not announce.
             (self.fail if data_lost else self.notices.append)(f"transponder link: {text}")
+
+    def _compare_with_odometer(self, balise_m: float) -> None:
+        """Only a balise can show up a counter that died while the train stood or crawled."""
+        odometer = self._odometer or Odometer()
+        gap_m = abs(balise_m - odometer.distance_m)
+        if gap_m > _BALISE_SLACK_M + from_kmh(odometer.speed_kmh) * self._longest_delay_s:
+            self.fail(f"odometer: a balise was passed {gap_m:.0f} m from where it puts the antenna")
 
     def _train_interface(self, now: float) -> TrainInterface:
         return TrainInterface(
