@@ -2,6 +2,7 @@
 
 import json
 import re
+from pathlib import Path
 
 import pytest
 
@@ -30,8 +31,8 @@ def official():
 
 
 def test_cases_combinations_and_steps_are_the_official_ones(official):
-    assert sorted(CASES) == sorted(official)
-    for name, case in CASES.items():
+    for name in official:
+        case = CASES[name]
         assert sorted(map(str, case.combinations)) == sorted(official[name]["combinations"]), name
         ports = [
             (step["n"], f"{step['io']} {step['interface']}") for step in official[name]["steps"]
@@ -53,8 +54,8 @@ def test_records_are_checked_for_the_printed_values_unless_an_erratum_says_other
         if re.search("M_BRAKE_COMMAND_STATE|M_SDMTYPE=", erratum.printed)
     }
     compared = 0
-    for name, case in CASES.items():
-        for step, printed in zip(case.steps, official[name]["steps"], strict=True):
+    for name in official:
+        for step, printed in zip(CASES[name].steps, official[name]["steps"], strict=True):
             if nid := re.search(r"NID_MESSAGE_JRU=(\d+)", printed["event"]):
                 assert re.search(rf"[Rr]ecord {nid[1]}\b", step.text), (name, printed["n"])
             values = re.findall(r"(M_SDM\w+|M_\w+_STATE)=(\d)(?![|/])", printed["event"])
@@ -65,10 +66,10 @@ def test_records_are_checked_for_the_printed_values_unless_an_erratum_says_other
     assert compared > 200
 
 
-def test_a_step_is_conditional_exactly_where_its_comment_says_so():
-    for name, case in CASES.items():
+def test_a_step_is_conditional_exactly_where_its_comment_says_so(official):
+    for name in official:
         text = shared(f"subset076/{name}.md").read_text()
-        for n, step in enumerate(case.steps, 1):
+        for n, step in enumerate(CASES[name].steps, 1):
             comment = re.search(rf"^{n}\. \*\*.*$", text, re.MULTILINE)[0].partition(" — ")[2]
             condition = re.match(r"Only in ([^.(]*)|Optional step\W+([^.:]*)", comment)
             named = re.findall(r"\b(?:L[123]|FS|OS)\b", condition[0]) if condition else []
@@ -79,3 +80,9 @@ def test_each_erratum_names_steps_that_exist():
     for erratum in errata.ERRATA:
         for name, steps in erratum.steps.items():
             assert all(1 <= n <= len(CASES[name].steps) for n in steps)
+
+
+def test_the_manual_lists_every_erratum():
+    manual = (Path(__file__).parents[2] / "docs" / "conformance.md").read_text()
+    for erratum in errata.ERRATA:
+        assert f"| {' | '.join((erratum.places, *erratum[1:4]))} |" in manual

@@ -22,6 +22,8 @@ from evc.conformance.vocabulary.display import (
     also,
     becomes,
     changes_to,
+    check_figures,
+    expected_figures,
     look,
     shows,
     stays,
@@ -148,6 +150,10 @@ AT_LX_SPEED_LIMIT = Condition(
         *_substitution(run)
     ),
 )
+PERMITTED_FALLS = Condition(
+    "the Permitted speed is below the line speed",
+    lambda run: expected_figures(run).permitted < (_LINE_KMH - 1) * KMH,
+)
 APPROACH = Leg(CRUISING, PRE_INDICATION)
 SLOWING = Leg(until=passes(INDICATION_FOR_MRSP))
 PAST_THE_END = Leg(CROSSING, front_passes("min_safe", "the LX end", lambda _: FIRST.end))
@@ -199,7 +205,6 @@ REMOVED_AT_THE_END = symbol("LX01", False, PAST_THE_END)
 
 def _passes_the_first(run: Run) -> str:
     indicated = run.now
-    drive(run, [SLOWING])
     _slowed_without_stop(run, SECOND)
     run.since = indicated
     stays(run, lambda out: "LX01" in out.symbols, "symbol LX01")
@@ -240,8 +245,18 @@ def _no_longer_restricted(run: Run) -> str:
     return ""
 
 
+def _permitted_falls(run: Run) -> str:
+    run.wait(lambda: PERMITTED_FALLS.holds(run), "the Permitted speed to fall", 60)
+    return f"then {check_figures(run)}"
+
+
 BECOMES_THE_TARGET = (
-    with_lssma(changes_to(PIM, NORMAL, APPROACH), 0),
+    with_lssma(
+        also(
+            changes_to(PIM, NORMAL, APPROACH), "Then the Permitted speed falls.", _permitted_falls
+        ),
+        0,
+    ),
     symbol("LX01", True),
     symbol_recorded("LX01", True),
 )
@@ -314,7 +329,7 @@ CASES = (
         "A crossing with a stop",
         _before(WITH_STOP),
         [
-            with_lssma(shows(TSM, NORMAL, APPROACH, SLOWING, Leg(kmh(20))), 0),
+            with_lssma(shows(TSM, NORMAL, APPROACH, SLOWING, Leg(kmh(20), PERMITTED_FALLS)), 0),
             stands(Leg(until=INSIDE_THE_AREA)),
             Step("O JRU", "Record 1 holds the stop: V_TRAIN=0.", _stop_recorded),
             *RESTRICTED_AT_THE_STOP,
@@ -327,7 +342,7 @@ CASES = (
         _before(FIRST, show=False),
         [
             REQUESTS_LIMITS_IN_OS,
-            with_lssma(shows(TSM, NORMAL, APPROACH, SLOWING, Leg(CROSSING)), 0),
+            with_lssma(shows(TSM, NORMAL, APPROACH, SLOWING, Leg(CROSSING, PERMITTED_FALLS)), 0),
             changes_to(TSM, INDICATION, Leg(until=passes(INDICATION_LIMIT))),
             with_lssma(
                 Step(
