@@ -194,6 +194,16 @@ def test_a_fresh_message_ends_the_reaction_to_silence_but_a_stale_one_does_not()
     assert (out.service_brake, out.eoa_m) == (False, G + 9000)
 
 
+@pytest.mark.parametrize("primitives", [[], ["disconnect_indication", "connect_confirm"]])
+def test_the_silence_is_reported_once_when_it_is_over(primitives):
+    bench = silent()
+    assert errors(bench) == []
+    for primitive in primitives:
+        bench.primitive(primitive)
+    bench.message(24)
+    assert errors(bench) == [5]
+
+
 def test_at_standstill_after_silence_the_authority_is_withdrawn():
     out = silent().stop()
     assert (out.service_brake, out.eoa_m) == (False, pytest.approx(out.front_m))

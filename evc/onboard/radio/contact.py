@@ -14,9 +14,10 @@ def heard(state: State, time: float) -> None:
     session = state.session
     session.contact_time = max(session.contact_time, time)
     if session.silent and state.position.now <= time + state.store.national.t_nvcontact:
-        session.silent = session.reconnected_for_silence = False
+        if not session.silence_reported:
+            report_error(state, Error.RADIO_CONNECTION)
+        session.silent = session.silence_reported = session.reconnected_for_silence = False
         state.brakes.discard(Brake.RADIO_SILENCE)  # 3.14.1.7
-        report_error(state, Error.RADIO_CONNECTION)
 
 
 def supervise(state: State) -> None:

@@ -72,6 +72,7 @@ class Session:
     last_received: int | None = None
     contact_time: float = 0  # from which T_NVCONTACT counts
     silent: bool = False  # T_NVCONTACT has run out
+    silence_reported: bool = False
     reconnected_for_silence: bool = False
     trip_exit_recognised: bool = False
     train_data_stamp: int | None = None  # sent, and not yet acknowledged

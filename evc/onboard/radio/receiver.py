@@ -37,7 +37,9 @@ def receive(state: State, radio: Radio) -> None:
 
 def _resume(state: State) -> None:
     state.events.append("radio connection restored")
+    # Also within T_NVCONTACT, as SUBSET-076 case 3180300.1 asks.
     session.report_error(state, Error.RADIO_CONNECTION)
+    state.session.silence_reported = state.session.silent
     reports.flush(state)
     if state.session.train_data_stamp is not None:
         reports.send_train_data(state)  # 3.18.3.4.2
