@@ -1,5 +1,6 @@
 """The run's end of the display: it starts the server's process, and feeds it off the cycle."""
 
+import logging
 import socket
 import subprocess
 import sys
@@ -37,6 +38,7 @@ class Display:
         self._desk, self._limit_speeds, self._next_signal = desk, limit_speeds, next_signal
         self._sweep = Sweep(limit_speeds, setup.offset_m)
         self._due_s = 0.0
+        self._closing = False
         self._pipe, far_end = Pipe()
         with far_end, listener:
             handed = far_end.fileno(), listener.fileno()
@@ -74,6 +76,7 @@ class Display:
 
     def close(self, reason: str) -> None:
         """Tells the pages why the run has ended."""
+        self._closing = True
         self._outbox.put(Ended(reason))
         with suppress(subprocess.TimeoutExpired):
             self.server.wait(_FAREWELL_S)
@@ -104,3 +107,5 @@ class Display:
         with suppress(EOFError, OSError):
             while True:
                 self._desk.receive(self._pipe.recv())
+        if not self._closing:
+            logging.getLogger(__name__).warning("The display's server has stopped.")

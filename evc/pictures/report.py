@@ -71,12 +71,16 @@ class RunReport:
         self._events: list[_Event] = []
         self._events_left_out = self._balises = 0
         self._outbox: Outbox[tuple[Cycle, LimitSpeeds]] = Outbox(
-            "report", self._take, capacity=_BACKLOG_CYCLES, patient=not subject.real_time
+            "report", self._take, capacity=_BACKLOG_CYCLES, patient=False
         )
 
     def __call__(self, cycle: Cycle) -> None:
-        if not cycle.is_closing:
+        if cycle.is_closing:
+            return
+        if self._subject.real_time:
             self._outbox.put((cycle, self._limit_speeds()))
+        else:  # a second busy thread would only blur the timing
+            self._take([(cycle, self._limit_speeds())])
 
     def close(self) -> None:
         self._outbox.close()

@@ -4,6 +4,7 @@ import re
 from importlib import resources
 
 import pytest
+from msgspec import json
 from msgspec.structs import replace
 
 from evc.api import Figure, Mode, Monitoring, Request, Status
@@ -17,6 +18,7 @@ from evc.dmi.windows import windows
 from evc.dmi.wire import Frame, Setup
 from support import packets as p
 from support.bench import FIRST_GROUP, Bench, gamma
+from support.monkey import Monkey
 
 FULL = Bench().enter_fs(p.authority(20_000), *p.track(100)).out
 
@@ -175,3 +177,20 @@ def test_every_mode_and_status_symbol_of_the_on_board_has_a_drawing():
     named = set(re.findall(r'"((?:MO|ST|LX|LS)\d\d)"', source))
     assert "LX01" in named
     assert named <= set(re.findall(r"^  (\w+): \[", drawings, re.MULTILINE))
+
+
+def test_whatever_the_on_board_gives_can_be_shown():
+    planned = 0
+    for seed in range(8):
+        monkey, scene = Monkey(seed), Scene(Setup("", 0, (), access_for("localhost", "127.0.0.1")))
+        sweep = Sweep(
+            lambda ahead_m, monkey=monkey: monkey.bench._observed.limit_speeds(ahead_m), 0
+        )
+        for out in monkey.play(80):
+            view = scene.show(Frame(0, out, None, sweep.step(out), None, None, None))
+            assert json.encode([view, scene.chart])
+            assert all((arc.from_kmh or 0) <= arc.to_kmh for arc in view.dial.arcs)
+            if view.planning:
+                planned += 1
+                assert all(a <= b and 1 <= width <= 4 for a, b, width in view.planning.profile)
+    assert planned
