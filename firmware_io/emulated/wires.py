@@ -26,7 +26,7 @@ class _MemoryEnd:
         self._incoming.clear()
 
 
-class _PtyMaster:
+class PtyMaster:
     def __init__(self, descriptor: int) -> None:
         self._descriptor = descriptor
         os.set_blocking(descriptor, False)
@@ -59,7 +59,7 @@ def pty_cable(baud: int) -> tuple[Stream, Stream]:
     except OSError as error:
         raise DeviceError(f"no pseudo-terminal can be opened: {error.strerror}") from None
     try:
-        return SerialStream(os.ttyname(slave), baud), _PtyMaster(master)
+        return SerialStream(os.ttyname(slave), baud), PtyMaster(master)
     except DeviceError:
         os.close(master)
         raise

@@ -15,7 +15,6 @@ LOCK_FILE = Path("/dev/gpiochip0")  # whoever may use the pins may open it
 _INSTALL = "install evc with the extra `pi`, or `pi5` on a Raspberry Pi 5"
 _GROUP = "add this user to the group `gpio`, and log in again"
 _REMEDIES = {  # by a piece of what the libraries say
-    "No module named": _INSTALL,
     "only be run on a Raspberry Pi": 'use a Raspberry Pi, or `backend = "emulated"`',
     "peripheral base address": "on a Raspberry Pi 5, replace RPi.GPIO with the extra `pi5`",
     "No access to /dev/mem": _GROUP,
@@ -83,6 +82,8 @@ class PiGpio:
 def _explained(what: str) -> Iterator[None]:
     try:
         yield
+    except ImportError as error:
+        raise DeviceError(f"{what} ({error}); {_INSTALL}") from None
     except Exception as error:  # the two libraries share no class of error
         remedies = [remedy for sign, remedy in _REMEDIES.items() if sign in str(error)]
         raise DeviceError("; ".join([f"{what} ({error})", *remedies[:1]])) from None

@@ -5,7 +5,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from firmware_io.odometry import Odometry, Sample, Wheel, take_sample
+from firmware_io.errors import DeviceError
+from firmware_io.odometry import JumpCheck, Odometry, Sample, Wheel, take_sample
 
 WHEEL = Wheel(math.pi * 0.92 / 4096, tolerance=0.01, max_acceleration_ms2=3.0)
 PERIODS = [0.001, 0.007, 0.02, 0.074, 0.1]
@@ -15,7 +16,7 @@ def count(distance, wheel=WHEEL):
     return math.floor(distance / wheel.metres_per_count)
 
 
-def ride(wheel, period, speed, accelerations, wear, read_time):
+def ride(wheel, period, speed, accelerations, wear, read_time, times=None):
     """Yields true distance, true speed, distance run and estimate. Cycles wake up to 20 % late."""
     odometry, chance = Odometry(wheel), random.Random(1)
     time = distance = run = 0.0
@@ -27,6 +28,8 @@ def ride(wheel, period, speed, accelerations, wear, read_time):
         speed += acceleration * step
         stamp = time + chance.uniform(-read_time, read_time)
         if motion := odometry.update(Sample(stamp, count(distance / (1 + wear), wheel), read_time)):
+            if times is not None:
+                times.append(stamp)
             yield distance, speed, run, motion
 
 
@@ -89,3 +92,14 @@ def test_a_reading_that_was_held_up_is_taken_again():
     clock = iter([1.0, 1.013, 1.013, 1.01302])
     sample = take_sample(iter([10, 20]).__next__, clock.__next__)
     assert sample == pytest.approx((1.01301, 20, 0.00001))
+
+
+@given(step=st.sampled_from([1e-5, WHEEL.metres_per_count, 0.02]), **rides)
+def test_a_wheel_that_keeps_to_its_limits_never_jumps(step, **how):
+    wheel, times = WHEEL._replace(metres_per_count=step), []
+    jumps = JumpCheck(wheel, margin_ms=0)
+    motions = [motion for *_, motion in ride(wheel, **how, times=times)]
+    for time, motion in zip(times, motions, strict=True):
+        jumps.check(time, motion)
+    with pytest.raises(DeviceError, match="the speed jumped"):
+        jumps.check(time + 0.001, motion._replace(speed=motion.speed + 10))

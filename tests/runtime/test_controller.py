@@ -6,7 +6,7 @@ import pytest
 from msgspec.structs import replace
 
 from evc.files import shipped
-from evc.onboard.ports import Action, Balise, Direction, Mode, Status
+from evc.onboard.ports import Action, Balise, Direction, Mode, Request, Status
 from evc.runtime.clock import VirtualClock
 from evc.runtime.controller import Controller
 from evc.runtime.inputs import Devices
@@ -162,3 +162,38 @@ def test_a_failed_device_is_a_fault(bench):
 def test_a_stalled_cycle_is_a_fault(bench):
     bench.clock.sleep_until(1.3)
     assert bench.run(1).fault == "the cycle stalled for 1.12 s"
+
+
+def test_a_counter_that_wraps_is_no_fault():
+    """At 36 km/h backwards, so that the register goes from 0 to all ones at once."""
+    bench = Bench(travel=lambda time: -10 * time)
+    inputs = bench.run(100)
+    assert (inputs.fault, round(inputs.odometer.distance_m)) == (None, -20)
+
+
+def test_the_heartbeat_alternates_until_a_system_failure(bench):
+    bench.gpio.history.clear()
+    bench.run(50)
+    bench.outputs.mode = Mode.SF
+    bench.run(50)
+    beats = [(round(edge.time_s, 2), edge.level) for edge in bench.gpio.history]
+    assert beats == [(0.3, False), (0.5, True), (0.7, False), (0.9, True), (1.1, False)]
+
+
+def test_the_crossing_lamp_follows_its_symbol(bench):
+    for symbols, lit in ((("MO11", "LX01"), True), (("MO11",), False)):
+        bench.outputs.symbols = symbols
+        bench.run(1)
+        assert bench.gpio.driven(6) is lit
+
+
+def test_the_buzzer_beeps_for_a_request_and_an_overspeed_and_sounds_through_a_warning(bench):
+    def sounds_for(**changes):
+        vars(bench.outputs).update(changes)
+        return sum(bool(bench.run(1) and bench.gpio.driven(21)) for _ in range(50)) / 50
+
+    assert sounds_for(request=Request.SR) == 0.3
+    assert sounds_for(request=None, status=Status.INDICATION) == 0
+    assert sounds_for(status=Status.OVERSPEED) == 0.3
+    assert sounds_for(status=Status.WARNING) == 1
+    assert sounds_for(status=Status.INTERVENTION) == 0

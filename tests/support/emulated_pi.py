@@ -25,6 +25,15 @@ def wait_until(condition, what, patience_s=PATIENCE_S):
     return found
 
 
+def _drive(card):
+    """The card is read a sector at a time, which io_uring does without waking a thread."""
+    plain = f"file={card},format=raw,cache=unsafe"
+    trial = [program("qemu-system-aarch64"), "-M", "none", "-display", "none", "-monitor", "stdio"]
+    trial += ["-drive", f"if=none,{plain},aio=io_uring"]
+    refused = subprocess.run(trial, input=b"quit\n", capture_output=True).returncode
+    return plain if refused else f"{plain},aio=io_uring"
+
+
 class EmulatedPi:
     """`edges` lists each (pin, level) that the guest drives, in order."""
 
@@ -44,9 +53,7 @@ class EmulatedPi:
                     *("-display", "none", "-nic", "none", "-monitor", "none"),
                     *("-kernel", boot.kernel, "-dtb", boot.device_tree, "-initrd", boot.initramfs),
                     *("-append", KERNEL_OPTIONS),
-                    # On USB: the emulated card slot is several times slower.
-                    *("-drive", f"file={card},if=none,id=card,format=raw,cache=unsafe"),
-                    *("-device", "usb-storage,drive=card"),
+                    *("-drive", f"if=sd,{_drive(card)}"),
                     *("-chardev", f"socket,id=console,fd={guest_console.fileno()}"),
                     *("-chardev", f"socket,id=qtest,fd={guest_qtest.fileno()}"),
                     *("-serial", "pty", "-serial", "chardev:console"),

@@ -14,18 +14,15 @@ PACKAGES = [
     *("python3-venv", "sed", "systemd-sysv", "udev", "util-linux"),
 ]
 RPI_LGPIO = "/opt/rpi-lgpio"  # the driver for the Pi 5, which works on a Pi 3 too
-_MODULES = (
-    *("phy_generic", "dwc2", "usb_storage", "sd_mod"),
-    *("crc32c_generic", "ext4", "vfat", "nls_cp437", "nls_ascii"),
-)
+_MODULES = ("bcm2835", "crc32c_generic", "ext4", "vfat", "nls_cp437", "nls_ascii")
 
 _INIT = """#!/bin/busybox sh
 /bin/busybox --install -s /bin
 mount -t devtmpfs dev /dev
 for module in $(cat /modules); do insmod $module; done
-until [ -e /dev/sda2 ]; do sleep 1; done
-mount -t ext4 /dev/sda2 /root
-mount -t vfat /dev/sda1 /root/boot/firmware
+until [ -e /dev/mmcblk?p2 ]; do sleep 1; done
+mount -t ext4 /dev/mmcblk?p2 /root
+mount -t vfat /dev/mmcblk?p1 /root/boot/firmware
 mount --move /dev /root/dev
 exec switch_root /root /lib/systemd/systemd
 """
@@ -40,6 +37,7 @@ TimeoutStopSec=600
 """
 KERNEL_OPTIONS = (
     "console=ttyS1 quiet iomem=relaxed maxcpus=2 systemd.show_status=0 systemd.debug_shell=ttyS1"
+    " systemd.default_timeout_start_sec=600"
     " systemd.mask=serial-getty@ttyS1.service systemd.mask=systemd-hwdb-update.service"
 )
 
@@ -63,7 +61,7 @@ def build(debian, folder):
     wheels = "--only-binary=:all:", "--python-version=3.11", "--platform=manylinux_2_34_aarch64"
     into = "--target", root / RPI_LGPIO.lstrip("/")
     call(sys.executable, "-m", "pip", "install", *wheels, *into, "rpi-lgpio")
-    write_stock_image(folder / "stock.img", root, boot_mib=512, root_mib=1024)
+    write_stock_image(folder / "stock.img", root, boot_mib=512, root_mib=1528)  # 2 GiB, for QEMU
     shutil.rmtree(root)
     return BootFiles(kernel, _device_tree(debian, folder), _initramfs(debian, kernel, folder))
 
