@@ -40,7 +40,7 @@ function scale(range) {
       const [across, up] = polar(1, degrees).map(Math.abs);
       const radius =
         97 - Math.hypot(across * 6.4 * String(speed).length, up * 10) - 3 * across * up;
-      const style = { height: range === 250 ? 14 : 16, colour: "white", anchor: "middle" };
+      const style = { height: range === 250 ? 13 : 16, colour: "white", anchor: "middle" };
       marks.push(text(...polar(radius, degrees), speed, style));
     }
   }
