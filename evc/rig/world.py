@@ -24,6 +24,7 @@ from firmware_io.stream import Stream
 _AT_REST_S = 2.0  # standing at a signal that will not clear, or after a trip or a failure
 _STUCK_S = 60.0  # with no progress, for any other reason
 _AT_SIGNAL_M = 200.0
+_RUN_OFF_M = 1000.0
 _MOST_NOTICES = 100  # that wait to be taken
 
 
@@ -130,6 +131,8 @@ class World:
         self.vehicle.step(now, commands, levers)
         if front_m > self._furthest_m:
             self._furthest_m, self._progress_s = front_m, now
+            if front_m > self._interlocking.buffer_stop.at_m + _RUN_OFF_M:
+                self.ending = "the train has run off the end of the line"
         elif display:
             self.ending = self._ending(now, display.mode, signal, levers.holding)
 

@@ -71,14 +71,18 @@ class Connection:
         connected.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         self._socket = connected
         self._incoming, self._outgoing = bytearray(), bytearray()
-        self.open = True
+        self._open = True
+        self.ended = False  # the disconnection has been indicated
 
     def send(self, message: bytes) -> None:
-        self._outgoing += len(message).to_bytes(2) + message
-        self._flush()
+        if self._open:
+            self._outgoing += len(message).to_bytes(2) + message
+            self._flush()
 
     def receive(self) -> tuple[Radio, ...]:
         """The messages that have come, and then the disconnection if the connection has ended."""
+        if self.ended:
+            return ()
         self._flush()
         self._read()
         incoming, received = self._incoming, []
@@ -91,10 +95,11 @@ class Connection:
                 break
             received.append(Radio(Primitive.DATA, bytes(incoming[2 : 2 + length])))
             del incoming[: 2 + length]
-        return tuple(received) if self.open else (*received, DISCONNECTED)
+        self.ended = not self._open
+        return (*received, DISCONNECTED) if self.ended else tuple(received)
 
     def close(self) -> None:
-        self.open = False
+        self._open = False
         self._socket.close()
 
     def _read(self) -> None:
@@ -132,12 +137,7 @@ class TcpRadio:
     def receive(self) -> tuple[Radio, ...]:
         if self._called_at is not None:
             return self._follow_call(self._now() - self._called_at)
-        if self._connection is None:
-            return ()
-        received = self._connection.receive()
-        if not self._connection.open:
-            self._connection = None
-        return received
+        return self._connection.receive() if self._connection else ()
 
     def send(self, primitives: tuple[Radio, ...]) -> None:
         for radio in primitives:

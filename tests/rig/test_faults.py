@@ -81,6 +81,12 @@ def test_a_dead_or_jumping_odometer_is_a_named_fault(suffer, fault):
     assert_failure(suffer(f"{{at_s = 20, kind = '{fault}}}"), "odometer: ", 20, 2 * PERIOD_S + 0.01)
 
 
+def test_an_odometer_that_dies_at_standstill_is_a_named_fault_at_the_first_balise(suffer):
+    story = suffer("{kind = 'dead_odometer', at_s = 0}")
+    first = next(cycle for cycle in story.cycles if cycle.inputs.balises)
+    assert_failure(story, "odometer: a balise", first.inputs.time_s, 0)
+
+
 def test_a_long_stall_is_a_named_fault_in_the_first_cycle_after_it(suffer):
     story = suffer("{kind = 'stall', at_s = 20, for_s = 1.5}")
     assert_failure(story, "stalled", 20, 1.5 + 0.01)
@@ -112,6 +118,16 @@ def test_a_group_that_is_not_read_whole_gets_the_linking_reaction(suffer, level,
     assert braked.front_m - 3 < 315 + braked.speed_kmh / 3.6 * PERIOD_S
     # The RBC gives an authority again. In Level 1 the train has none.
     assert (story.fronts_m[-1] > 950) == (level == 2 and reaction == "service_brake")
+
+
+def test_a_train_that_misses_the_first_group_gets_the_national_values_by_radio(suffer):
+    story = suffer(
+        "{kind = 'miss_group', at_s = 0}, {kind = 'silent_rbc', at_m = 400}",
+        """signalling.level = 2
+        national_values = {radio_silence_s = 10, radio_silence_reaction = "trip"}""",
+    )
+    assert 300 < story.first(lambda each: each.mode is Mode.FS).front_m < 310
+    assert story.outputs[-1].messages == ("Communication error",)
 
 
 @pytest.mark.parametrize("reaction", ["trip", "service_brake"])

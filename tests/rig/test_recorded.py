@@ -1,6 +1,8 @@
 """Recorded lines: one from outside the project, and small ones made here."""
 
 import json
+import subprocess
+import sys
 
 import pytest
 from rig.loop import PASSENGER, Story
@@ -113,6 +115,16 @@ def test_shaped_bits_that_hold_no_telegram_are_played_for_the_on_board_to_reject
     story = Story(recorded([LEVEL_1[0], broken]))
     assert story.modes == "SB SR"
     assert "Balise read error" in story.when("rejected").messages
+
+
+def test_evc_run_plays_a_recording_and_names_what_is_not_acted_on(tmp_path):
+    registration = Record(NID_PACKET=45, Q_DIR=1, NID_MN=0x204021)
+    path = tmp_path / "line.jsonl"
+    path.write_text("\n".join(map(json.dumps, [balise(100, 0, registration), balise(103, 1)])))
+    command = [sys.executable, "-m", "evc", "run", path, "--fast", "--level", "1"]
+    output = subprocess.run(command, capture_output=True, text=True, check=True).stdout
+    assert "balise group 5/7: packet 45 (Radio network registration) ignored" in output
+    assert "mode SR" in output
 
 
 def test_a_message_with_no_session_to_carry_it_is_reported(recorded):

@@ -106,3 +106,11 @@ def test_with_no_etcs_trackside_the_driver_keeps_to_his_route(make_line, level, 
     assert top_kmh - 6 < max(each.speed_kmh for each in story.outputs) < top_kmh
     assert 30 < max(each.speed_kmh for each in story.outputs if 2500 < each.front_m < 2700) < 40
     assert 3250 < story.outputs[-1].front_m < 3300
+
+
+def test_a_run_ends_when_nothing_stops_the_train(make_line):
+    text = (
+        "signalling.level = 0\nsignals = [{at_m = 40}]\ndriver.mistakes = [{kind = 'pass_signal'}]"
+    )
+    story = Story(make_line(text, TRACK + "100"))
+    assert story.ending == "the train has run off the end of the line"

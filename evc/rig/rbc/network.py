@@ -53,16 +53,13 @@ class Listener:
         self.port: int = self._socket.getsockname()[1]
 
     def receive(self) -> tuple[Radio, ...]:
-        if self._connection is None:
-            try:
-                self._connection = Connection(self._socket.accept()[0])
-            except OSError:  # nobody calls, or the caller has given up
-                return ()
-            return (_CALLED,)
-        received = self._connection.receive()
-        if not self._connection.open:
-            self._connection = None
-        return received
+        if self._connection and not self._connection.ended:
+            return self._connection.receive()
+        try:
+            self._connection = Connection(self._socket.accept()[0])
+        except OSError:  # nobody calls, or the caller has given up
+            return ()
+        return (_CALLED,)
 
     def send(self, primitives: tuple[Radio, ...]) -> None:
         for radio in primitives:

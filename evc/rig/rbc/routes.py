@@ -64,6 +64,8 @@ class Routes:
             packets.radio_authority(origin_m, route),
             *self._survey.describe(span, known.crossings_to_m),
         ]
+        if line.national_values and not known.described_to_m:  # the first group may be missed
+            message.append(line.national_values.packet(line.signalling.country))
         ahead = enumerate(self.origins_m[lrbg + 1 : lrbg + 1 + len(route)], lrbg + 2)
         if links := [(nid_bg, at_m) for nid_bg, at_m in ahead if at_m > known.groups_to_m]:
             message.append(packets.linking(line, origin_m, links))
