@@ -1,7 +1,11 @@
 """Byte streams that never block, and a serial port as one."""
 
 import errno
+import fcntl
 import os
+import termios
+import time
+from collections.abc import Callable
 from typing import Protocol
 
 import serial
@@ -9,6 +13,8 @@ import serial
 from firmware_io.errors import DeviceError
 
 _READ_BYTES = 4096
+_NO_BYTES = bytes(4)
+_OVERDUE_S = 0.1
 _REMEDIES = {
     errno.ENOENT: "plug the adapter in, or set `enable_uart=1` in /boot/firmware/config.txt",
     errno.EACCES: "add this user to the group `dialout`, and turn the serial console off",
@@ -28,6 +34,14 @@ class Stream(Protocol):
     def close(self) -> None: ...
 
 
+def has_input(descriptor: int) -> bool:
+    """Also true if the port has failed, so that a read says how."""
+    try:
+        return fcntl.ioctl(descriptor, termios.FIONREAD, _NO_BYTES) != _NO_BYTES
+    except OSError:
+        return True
+
+
 def write_what_fits(descriptor: int, data: bytes) -> None:
     try:
         os.write(descriptor, data)
@@ -40,7 +54,7 @@ def write_what_fits(descriptor: int, data: bytes) -> None:
 class SerialStream:
     """A serial port: 8 data bits, no parity, 1 stop bit, no flow control."""
 
-    def __init__(self, device: str, baud: int) -> None:
+    def __init__(self, device: str, baud: int, now: Callable[[], float] = time.monotonic) -> None:
         try:
             self._port = serial.Serial(device, baud, timeout=0, exclusive=True)
         except (serial.SerialException, ValueError) as error:
@@ -48,8 +62,17 @@ class SerialStream:
             cause = os.strerror(number) if number else error
             remedy = _REMEDIES.get(number, f"name a serial port that can run at {baud} baud")
             raise DeviceError(f"{device}: {cause}; {remedy}") from None
+        self._descriptor = self._port.fileno()
+        self._now = now
+        self._read_at = 0.0
 
     def read(self) -> bytes:
+        # Even a read that does not block waits for bytes that a kernel thread, of no real-time
+        # priority, has yet to pass on. That is worth it only when they are overdue.
+        now = self._now()
+        if 0 <= now - self._read_at < _OVERDUE_S and not has_input(self._descriptor):
+            return b""
+        self._read_at = now
         try:
             return self._port.read(_READ_BYTES)
         except serial.SerialException as error:
@@ -57,7 +80,7 @@ class SerialStream:
 
     def write(self, data: bytes) -> None:
         # pyserial's own write spins while the port is full, whatever its timeout.
-        write_what_fits(self._port.fileno(), data)
+        write_what_fits(self._descriptor, data)
 
     def close(self) -> None:
         self._port.close()

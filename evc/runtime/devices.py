@@ -82,11 +82,13 @@ class RigPorts:
         return self._open_chip("pressure", pressure) if pressure.is_real else self._emulated_adc
 
     def open_link(self) -> Stream:
-        link = self._rig.link
+        link, clock = self._rig.link, self._clock
         with _naming("link"):
             if link.is_real:
                 return self._closers.enter_context(closing(SerialStream(link.port, link.baud)))
-            near, self.far_end = pty_cable(link.baud) if self._clock.is_real else memory_cable()
+            near, self.far_end = (
+                pty_cable(link.baud, clock.now) if clock.is_real else memory_cable()
+            )
         self._closers.callback(self.far_end.close)
         self._closers.callback(near.close)
         return near

@@ -57,6 +57,7 @@ class InputPorts:
         self._forward, self._reverse = claim(rig.inputs.forward), claim(rig.inputs.reverse)
         self._button = claim(rig.inputs.acknowledge)
         self._intact = claim(rig.inputs.integrity)
+        self._interface = TrainInterface()
         self._pressed = True  # a button that is stuck from power-on acknowledges nothing
         self._driver_actions = devices.driver_actions
         self._radio = devices.radio
@@ -146,13 +147,17 @@ class InputPorts:
             self.fail(f"odometer: a balise was passed {gap_m:.0f} m from where it puts the antenna")
 
     def _train_interface(self, now: float) -> TrainInterface:
-        return TrainInterface(
+        """The same object while nothing changes, which spares the on-board a comparison."""
+        read = TrainInterface(
             self._cab is None or self._cab.poll(now),
             self._direction(now),
             self._kpa(self._pressure.brake_pipe_channel),
             self._kpa(self._pressure.brake_cylinder_channel),
             integrity=_INTEGRITY[self._intact.poll(now)] if self._intact else None,
         )
+        if read != self._interface:
+            self._interface = read
+        return self._interface
 
     def _direction(self, now: float) -> Direction | None:
         if self._forward is None or self._reverse is None:

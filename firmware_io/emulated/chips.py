@@ -1,9 +1,11 @@
 """The SPI chips, modelled at their registers. They share no constant with their drivers."""
 
 from collections.abc import Callable
+from functools import lru_cache
 
 _CLR, _RD, _WR, _LOAD = range(4)
 _MDR0, _MDR1, _DTR, _CNTR, _OTR, _STR = range(1, 7)
+_ONE_BYTE = (_MDR0, _MDR1, _STR)
 _POWER_LOSS = 0x04
 _EDGES_PER_COUNT = (4, 4, 2, 1)  # by MDR0's low bits: step and direction, x1, x2, x4
 _COUNTING_OFF = 0x04
@@ -20,16 +22,17 @@ class EmulatedLs7366r:
     def transfer(self, data: bytes) -> bytes:
         registers = self._registers
         operation, register = data[0] >> 6, data[0] >> 3 & 7
+        if operation == _RD and register in _ONE_BYTE:  # the count does not come into it
+            return bytes((0, registers[register])).ljust(len(data), b"\0")[: len(data)]
         counter_bytes = 4 - (registers[_MDR1] & 3)
-        size = counter_bytes if register in (_DTR, _CNTR, _OTR) else 1
+        size = 1 if register in _ONE_BYTE else counter_bytes
         self._count(counter_bytes)
         reply = b""
-        if operation == _CLR and register in (_MDR0, _MDR1, _CNTR, _STR):
+        if operation == _RD and register in (_CNTR, _OTR):
+            registers[_OTR] = registers[register]
+            reply = (registers[_OTR] % (1 << 8 * size)).to_bytes(size)
+        elif operation == _CLR and register in (_MDR0, _MDR1, _CNTR, _STR):
             registers[register] = 0
-        elif operation == _RD and register in (_MDR0, _MDR1, _CNTR, _OTR, _STR):
-            if register == _CNTR:
-                registers[_OTR] = registers[_CNTR]
-            reply = (registers[register] % (1 << 8 * size)).to_bytes(size)
         elif operation == _WR and register in (_MDR0, _MDR1, _DTR) and len(data) > size:
             registers[register] = int.from_bytes(data[1 : 1 + size])
         elif operation == _LOAD and register in (_CNTR, _OTR):
@@ -52,14 +55,25 @@ class EmulatedMcp3008:
         self.inputs = [0.0] * 8
 
     def transfer(self, data: bytes) -> bytes:
-        # After the start bit: single-ended or not, three of channel, one to sample, a null bit,
-        # and ten of result. The output floats before the null bit, and is taken to read high.
-        request = int.from_bytes(data)
-        after_start = request.bit_length() - 1
-        if after_start < 4:
+        request = _understand(data)
+        if request is None:
             return b"\xff" * len(data)
-        single_ended, channel = divmod(request >> (after_start - 4) & 0xF, 8)
+        single_ended, channel, after_start = request
         voltage = self.inputs[channel] - (0 if single_ended else self.inputs[channel ^ 1])
-        code = min(max(int(voltage * 1024), 0), 1023)
-        reply = (-1 << 11 | code) << after_start >> 16
-        return (reply % (1 << 8 * len(data))).to_bytes(len(data))
+        return _answer(voltage, after_start, len(data))
+
+
+@lru_cache(16)
+def _understand(data: bytes) -> tuple[int, int, int] | None:
+    """After the start bit come one bit for single-ended or not, and three of channel."""
+    request = int.from_bytes(data)
+    after_start = request.bit_length() - 1
+    return (
+        (*divmod(request >> (after_start - 4) & 0xF, 8), after_start) if after_start > 3 else None
+    )
+
+
+def _answer(voltage: float, after_start: int, length: int) -> bytes:
+    """Then one to sample, a null bit and ten of result. Before those the output floats high."""
+    code = int(voltage * 1024) if 0 <= voltage < 1 else 1023 * (voltage > 0)
+    return (((-1 << 11 | code) << after_start >> 16) % (1 << 8 * length)).to_bytes(length)

@@ -2,9 +2,11 @@
 
 import errno
 import os
+import time
+from collections.abc import Callable
 
 from firmware_io.errors import DeviceError
-from firmware_io.stream import SerialStream, Stream, write_what_fits
+from firmware_io.stream import SerialStream, Stream, has_input, write_what_fits
 
 _BUFFER_BYTES = 1 << 16
 
@@ -32,6 +34,8 @@ class PtyMaster:
         os.set_blocking(descriptor, False)
 
     def read(self) -> bytes:
+        if not has_input(self._descriptor):
+            return b""
         try:
             return os.read(self._descriptor, _BUFFER_BYTES)
         except OSError as error:
@@ -52,14 +56,14 @@ def memory_cable() -> tuple[Stream, Stream]:
     return _MemoryEnd(back, there), _MemoryEnd(there, back)
 
 
-def pty_cable(baud: int) -> tuple[Stream, Stream]:
+def pty_cable(baud: int, now: Callable[[], float] = time.monotonic) -> tuple[Stream, Stream]:
     """A pseudo-terminal, which the reader opens as it would a real serial port."""
     try:
         master, slave = os.openpty()
     except OSError as error:
         raise DeviceError(f"no pseudo-terminal can be opened: {error.strerror}") from None
     try:
-        return SerialStream(os.ttyname(slave), baud), PtyMaster(master)
+        return SerialStream(os.ttyname(slave), baud, now), PtyMaster(master)
     except DeviceError:
         os.close(master)
         raise

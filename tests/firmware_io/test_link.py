@@ -75,7 +75,9 @@ def test_a_port_that_nobody_reads_does_not_block():
     near, far = pty_cable(115200)
     for _ in range(100):
         near.write(bytes(4096))
-    assert 0 < len(far.read()) < 100 * 4096
+    while not (heard := far.read()):
+        time.sleep(0.001)
+    assert len(heard) < 100 * 4096
     far.close()
     with pytest.raises(DeviceError):
         near.read()

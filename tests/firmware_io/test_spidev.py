@@ -63,7 +63,7 @@ def bus(shim, tmp_path, monkeypatch):
 
 def test_counts_cross_the_bus_and_its_failure_is_named(bus):
     counts = [5, -3, 2**31 - 10, 2**32 - 20, 2**32 + 70]
-    set_up = [0] * 7  # the model's own reading, and one for each transfer that configures it
+    set_up = [0] * 5  # the model's own reading, and one for each write and clear at start-up
     bus.plug("0.0", EmulatedLs7366r(iter(set_up + counts).__next__))
     done = bus.python("-c", COUNT)
     assert done.stdout.split() == [str(count) for count in counts]

@@ -30,7 +30,7 @@ class HurriedClock(VirtualClock):
 
 def use_memory_cable(monkeypatch):
     """A pseudo-terminal delivers in its own time, which a `HurriedClock` does not give it."""
-    monkeypatch.setattr(devices, "pty_cable", lambda baud: memory_cable())
+    monkeypatch.setattr(devices, "pty_cable", lambda *_: memory_cable())
 
 
 class FakeHeader:
