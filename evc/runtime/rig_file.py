@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Annotated, NamedTuple
 
 from msgspec import Meta
-from msgspec.structs import asdict
+from msgspec.structs import asdict, fields
 
 from evc.files import Choice, Table, load
 from evc.runtime.radio import RadioTable
@@ -45,7 +45,7 @@ class RealTimeTable(Table, frozen=True, kw_only=True):
 
 
 class Port(Table, frozen=True, kw_only=True):
-    backend: Backend = Backend.EMULATED
+    backend: Backend | None = None  # emulated, in a rig with no hardware
 
     @property
     def is_real(self) -> bool:
@@ -169,6 +169,8 @@ class RigFile(Table, frozen=True, kw_only=True):
     emulation: EmulationTable = EmulationTable()
 
     def __post_init__(self) -> None:
+        if self.real_ports():
+            self._require_backends()
         users = self._bus_pins()
         for wire in self.wires():
             pin = wire.line.pin
@@ -190,6 +192,13 @@ class RigFile(Table, frozen=True, kw_only=True):
     def real_ports(self) -> list[str]:
         ports = asdict(self).items()
         return [name for name, port in ports if isinstance(port, Port) and port.is_real]
+
+    def _require_backends(self) -> None:
+        """A forgotten key must not leave the brakes of a real rig emulated."""
+        for field in fields(self):
+            port = getattr(self, field.name)
+            if isinstance(port, Port) and port.backend is None and port != field.default:
+                raise ValueError(f"{field.name}: `backend` is missing, in a rig with hardware")
 
     def _bus_pins(self) -> dict[int, str]:
         chips = {"odometer": self.odometer, "pressure": self.pressure}

@@ -90,7 +90,7 @@ def last_recorded_fault(pi):
 
 def test_the_first_boot_installs_the_bundle_and_lights_the_lamps(pi):
     wait_until(lambda: pi.run("systemctl is-active evc-first-boot", None) != "inactive", "a start")
-    pi.run("while systemctl list-jobs | grep -q first-boot; do sleep 5; done")
+    pi.run("systemctl start evc-first-boot")  # joins the job that is under way
     assert "evc is installed" in pi.run("journalctl -u evc-first-boot -o cat")
     assert pi.run("systemctl is-enabled evc evc-first-boot").split() == ["enabled", "disabled"]
     wait_for_edge(pi, NORMAL, True)

@@ -34,6 +34,7 @@ def test_a_wrong_rig_is_refused_with_its_place(tmp_path, old, new, message):
         ("bus = 0", "bus = 1", "GPIO 17 is used by SPI"),
         ("pin = 26", "pin = 21", "inputs.acknowledge: GPIO 21 is used by lamps.buzzer"),
         ('"hardware"', '"real"', "commands.backend: .*use one of emulated, hardware"),
+        ('[commands]\nbackend = "hardware"', "[commands]", "commands: `backend` is missing"),
         ("/dev/ttyAMA0", "tty\\u0000", "link.port"),
     ],
 )

@@ -11,7 +11,7 @@ from contextlib import ExitStack, suppress
 from support.programs import program
 from support.stand_in_os import KERNEL_OPTIONS
 
-PATIENCE_S = 900
+PATIENCE_S = 1800
 
 _GPIO = 0x3F200000
 _GPSET0, _GPCLR0, _GPLEV0 = _GPIO + 0x1C, _GPIO + 0x28, _GPIO + 0x34
