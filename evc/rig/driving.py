@@ -15,6 +15,7 @@ _FEEL_S = 0.4  # smooths the changes that he reads off the display
 _GLANCE_S = 0.02
 _HAND_S = 0.8  # in this time the lever makes up for a wrong acceleration
 _STEEPEST_CURVE_MS2 = 3.0  # a limit that falls faster has jumped
+_EASING_MS2 = 2.0
 _COMFORT = 0.5  # of the full service brake: he keeps the rest for a falling gradient
 _CRAWL = 0.3  # m/s: he does not try to hold a lower speed
 _WORTH_MOVING_M = 30.0
@@ -87,8 +88,10 @@ class Driving:
         if display.target_kmh is None or display.target_distance_m is None:
             return math.inf
         target, distance = from_kmh(display.target_kmh), display.target_distance_m
-        if self._speed <= max(target, from_kmh(display.release_kmh or 0.0)):
+        if self._speed <= from_kmh(display.release_kmh or 0.0):
             return math.inf
+        if self._speed <= target:  # power brings the limits nearer (3.13.9.3.2), so he eases off
+            return _EASING_MS2 * (1 - self._speed / (target + 2 * self._margin))
         wanted = self._approach(target, distance)
         if display.status is Status.NORMAL:
             return wanted
