@@ -109,6 +109,13 @@ def test_the_installer_can_be_run_again_and_changes_only_the_rig(pi):
     pi.run("cmp /root/uart.toml /etc/evc/rig.toml && test -f /etc/evc/rig.toml.~1~")
 
 
+def test_an_upgrade_that_fails_puts_the_last_installation_back(pi):
+    pi.run("mkdir -p /root/empty/wheels/3.11; cd /root/empty; cp /opt/evc-bundle/*.* .")
+    output = pi.run("sha256sum *.* > SHA256SUMS; ./install.sh", status=1)
+    assert "The last installation is back in place" in output
+    assert pi.run("cd /; ls /opt/evc && test -f /opt/evc/venv/installed") == "venv"
+
+
 def test_telegrams_cross_the_uart_and_the_pins_tell_the_story(pi):
     pi.edges.clear()
     pi.run("systemctl start evc")
@@ -119,7 +126,7 @@ def test_telegrams_cross_the_uart_and_the_pins_tell_the_story(pi):
         pi.apply(BUTTON, False)
         wait_for_edge(pi, NORMAL, True)
         pi.apply(BUTTON, True)
-        wait_for_edge(pi, EMERGENCY_BRAKE, False)
+        wait_until(lambda: pi.edges.count((EMERGENCY_BRAKE, True)) == 2, "the next run")
         pi.run("systemctl stop evc")
         track.terminate()
         sent = track.stdout.read().count("sent the balise")
