@@ -10,7 +10,7 @@ from safety.properties import Violation, leave_alone, protect
 from safety.scenarios import any_scenario
 
 HOURS = 24
-MORE_BLOCKS, MORE_KIB, SLOWER = 200, 512, 1.3  # what still counts as flat
+MORE_BLOCKS, MORE_KIB, SLOWER = 200, 512, 1.15  # what still counts as flat
 
 
 def attempt(seed):
@@ -49,15 +49,18 @@ def check_properties(seeds):
 def check_endurance(level):
     line = EndlessLine(level)
     laps = [line.lap(SPEED_KMH) for _ in range(HOURS)]
-    # The first hours fill the caches. Of the times, the best is the least disturbed.
-    early, late = laps[2:8], laps[-6:]
+    early, late = laps[1:6], laps[-5:]  # the first hour fills the caches
     blocks, kib = (max(lap[i] for lap in late) - max(lap[i] for lap in early) for i in (0, 1))
-    before, after = (min(lap.cycle_us for lap in part) for part in (early, late))
+    travelled = f"{line.bench.time / 3600:.1f} h, {line.bench.distance / 1000:,.0f} km"
+    # It takes turns with a new on-board, so that the machine's load falls on both alike.
+    new = EndlessLine(level)
+    turns = [(new.lap(2).cycle_us, line.lap(2).cycle_us) for _ in range(30)]
+    before, after = (median(times) for times in zip(*turns, strict=True))
     flat = blocks <= MORE_BLOCKS and kib <= MORE_KIB and after <= SLOWER * before
     print(
-        f"{level}: {line.bench.time / 3600:.1f} h, {line.bench.distance / 1000:,.0f} km, "
-        f"{line.recorded_bytes / 1e6:.1f} MB recorded; {blocks:+} blocks, {kib:+} KiB, "
-        f"mean cycle {before:.1f} to {after:.1f} us: {'flat' if flat else 'NOT FLAT'}"
+        f"{level}: {travelled}, {line.recorded_bytes / 1e6:.0f} MB recorded; "
+        f"{blocks:+} blocks, {kib:+} KiB, "
+        f"{after:.1f} us a cycle against {before:.1f} when new: " + ("flat" if flat else "NOT FLAT")
     )
     return flat
 
