@@ -57,6 +57,8 @@ class OutputLine:
         if on != self._on and not self._closed:
             self._gpio.write(self._pin, on != self._active_low)
             self._on = on
+            if self._closed:  # by another thread, whose write may have come first
+                self.close()
 
     def close(self) -> None:
         self._closed = True

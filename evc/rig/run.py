@@ -59,12 +59,14 @@ class Run:
                 stack.enter_context(stop_on_signals(self._stop_by_signal))
                 stack.enter_context(prompt_interpreter())
                 watchdog = stack.enter_context(closing(Watchdog()))
-                wanted = rig.real_time.enabled and clock.is_real
-                notice = stack.enter_context(real_time(rig.real_time)) if wanted else None
-                clock.power_on()  # the line's times do not count the setting up
                 controller = Controller(
                     self.on_board.step, self.wiring.devices, rig, clock, watchers
                 )
+                stack.callback(controller.close)
+                stack.enter_context(clock.alarm(controller.guard))  # before this thread is pinned
+                wanted = rig.real_time.enabled and clock.is_real
+                notice = stack.enter_context(real_time(rig.real_time)) if wanted else None
+                clock.power_on()  # the line's times do not count the setting up
                 controller.notices += [notice] if notice else []
                 self._cycle(controller, watchdog, duration_s)
         except DeviceError as error:

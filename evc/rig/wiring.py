@@ -5,6 +5,7 @@ from evc.rig.vehicle import Commands
 from evc.rig.world import World
 from evc.runtime.clock import Clock
 from evc.runtime.devices import RigPorts
+from evc.runtime.rate import SLOW_INTERVAL_S, SlowRate
 from evc.runtime.rig_file import RigFile
 from firmware_io.link import TransponderLink
 
@@ -15,6 +16,8 @@ class Wiring:
     def __init__(self, world: World, rig: RigFile, clock: Clock) -> None:
         self._world = world
         self._rig = rig
+        self._clock = clock
+        self._world_rate, self._link_rate = SlowRate(phase_s=0.0), SlowRate(phase_s=0.008)
         self._real_wheel = rig.odometer.is_real
         self._start_m = world.vehicle.front_m
         self.ports = RigPorts(rig, clock, lambda: world.odometer_m(clock.now()))
@@ -32,22 +35,13 @@ class Wiring:
 
         `travel_m` is what the odometer last read. It moves the train if the wheel is real.
         """
-        world, ports, pins = self._world, self.ports, self._rig.commands
-        commands = Commands(
-            not ports.is_on(pins.emergency_brake),
-            not ports.is_on(pins.service_brake),
-            not ports.is_on(pins.traction_cut_off),
-        )
-        if self._real_wheel:
-            world.vehicle.front_m, world.vehicle.speed = self._start_m + travel_m, 0.0
-        world.step(now, commands, display)
-        if world.intact != self._intact:
-            self._intact = world.intact
-            ports.set_contact(self._rig.inputs.integrity, world.intact)
-        ports.set_pressures(world.vehicle.brake_pipe_kpa, world.vehicle.brake_cylinder_kpa)
+        world = self._world
+        if self._world_rate.due(now):
+            self._move_world(now, display, travel_m)
         if link := self._link:
-            link.poll(now)
-            link.take_troubles()  # the reader's frames are not needed: the wheel is in sight
+            if self._link_rate.due(now):
+                link.poll(now)
+                link.take_troubles()  # the reader's frames are not needed: the wheel is in sight
             travel_m = travel_m if self._real_wheel else world.travel_m(now)
             world.transponder.follow(link, now, travel_m)
 
@@ -58,3 +52,30 @@ class Wiring:
 
     def close(self) -> None:
         self.ports.close()
+
+    def _move_world(self, now: float, display: Outputs | None, travel_m: float) -> None:
+        world, ports = self._world, self.ports
+        if self._real_wheel:
+            world.vehicle.front_m, world.vehicle.speed = self._start_m + travel_m, 0.0
+        world.step(now, self._commands(), display)
+        if stall_s := world.take_stall_s():
+            self._stall(now + stall_s)
+        if world.intact != self._intact:
+            self._intact = world.intact
+            ports.set_contact(self._rig.inputs.integrity, world.intact)
+        ports.set_pressures(world.vehicle.brake_pipe_kpa, world.vehicle.brake_cylinder_kpa)
+
+    def _stall(self, until_s: float) -> None:
+        """Holds up the cycle. The train runs on, and still obeys its lines."""
+        clock = self._clock
+        while clock.now() < until_s:
+            clock.sleep_until(min(clock.now() + SLOW_INTERVAL_S, until_s))
+            self._world.vehicle.step(clock.now(), self._commands())
+
+    def _commands(self) -> Commands:
+        is_on, pins = self.ports.is_on, self._rig.commands
+        return Commands(
+            not is_on(pins.emergency_brake),
+            not is_on(pins.service_brake),
+            not is_on(pins.traction_cut_off),
+        )

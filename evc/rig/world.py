@@ -37,7 +37,6 @@ class World:
         performance = performance_of(train, rig.emulation.traction_ms2)
         self._start_m = line.track.start_m
         self._scale = 1 + rig.emulation.wheel_error_percent / 100
-        self._clock = clock
         self._interlocking = Interlocking(line)
         self._lineside = Lineside(line, train)
         self._driver = Driver(line, performance, rig.emulation.acknowledge_after_s)
@@ -75,8 +74,11 @@ class World:
             self._progress_s = now  # a person decides when the run is over
         else:
             self._drive(now, front_m, commands, display)
-        if stall := self._faults.spend(FaultKind.STALL):
-            self._clock.sleep_until(now + (stall.for_s or 0.0))
+
+    def take_stall_s(self) -> float:
+        """How long a scripted fault now wants the cycle held up."""
+        stall = self._faults.spend(FaultKind.STALL)
+        return (stall.for_s or 0.0) if stall else 0.0
 
     def take_actions(self) -> tuple[DriverAction, ...]:
         actions = self._driver.take_actions()

@@ -1,7 +1,13 @@
 """Time in seconds since power-on. Neither clock follows the wall clock."""
 
+import math
+import threading
 import time
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager
 from typing import Protocol
+
+Alarm = Callable[[float], float]  # takes the time, and gives the time of its next call
 
 
 class Clock(Protocol):
@@ -15,6 +21,9 @@ class Clock(Protocol):
     def now(self) -> float: ...
 
     def sleep_until(self, deadline_s: float) -> None: ...
+
+    def alarm(self, ring: Alarm) -> AbstractContextManager[None]:
+        """Calls `ring` at once and then when it asks, whatever the cycle is doing."""
 
 
 class RealClock:
@@ -33,11 +42,29 @@ class RealClock:
         while (left := deadline_s - self.now()) > 0:
             time.sleep(left)
 
+    @contextmanager
+    def alarm(self, ring: Alarm) -> Iterator[None]:
+        over = threading.Event()
+
+        def serve() -> None:
+            while (next_s := ring(self.now())) < math.inf and not over.wait(next_s - self.now()):
+                pass
+
+        thread = threading.Thread(target=serve, name="guard", daemon=True)
+        thread.start()
+        try:
+            yield
+        finally:
+            over.set()
+            thread.join()
+
 
 class VirtualClock:
     """Stands still while a cycle works, and jumps to the next deadline."""
 
     is_real = False
+    _ring: Alarm | None = None
+    _ring_s = math.inf
 
     def __init__(self) -> None:
         self.power_on()
@@ -49,4 +76,15 @@ class VirtualClock:
         return self._now
 
     def sleep_until(self, deadline_s: float) -> None:
+        while self._ring and self._ring_s <= deadline_s:
+            self._now = max(self._now, self._ring_s)
+            self._ring_s = self._ring(self._now)
         self._now = max(self._now, deadline_s)
+
+    @contextmanager
+    def alarm(self, ring: Alarm) -> Iterator[None]:
+        self._ring, self._ring_s = ring, -math.inf
+        try:
+            yield
+        finally:
+            self._ring = None

@@ -1,5 +1,6 @@
 """One cycle: ports, on-board, lines, and then whoever watches."""
 
+import math
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import NamedTuple
@@ -72,6 +73,15 @@ class Controller:
         for watch in self._watchers:
             self._told += 1
             watch(cycle)
+
+    def guard(self, now: float) -> float:
+        """An `Alarm`, which applies the brakes while the cycle is still stalled."""
+        limit_s = (self.last.inputs.time_s if self.last else now) + self._stall_limit_s
+        if now <= limit_s:
+            return limit_s + _MOMENT_S
+        self._ports.fail(f"the cycle stalled for more than {self._stall_limit_s:g} s")
+        self._lines.close()
+        return math.inf
 
     def overran(self, in_a_row: int) -> None:
         if in_a_row > self._overrun_limit:

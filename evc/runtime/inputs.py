@@ -15,6 +15,7 @@ from evc.onboard.ports import (
 )
 from evc.runtime.clock import Clock
 from evc.runtime.radio import NoCoverage, RadioPort
+from evc.runtime.rate import SlowRate
 from evc.runtime.rig_file import Pin, RigFile
 from evc.units import from_kmh, to_kmh
 from firmware_io.errors import DeviceError
@@ -58,6 +59,7 @@ class InputPorts:
         self._button = claim(rig.inputs.acknowledge)
         self._intact = claim(rig.inputs.integrity)
         self._interface = TrainInterface()
+        self._desk_rate = SlowRate(phase_s=0.005)
         self._pressed = True  # a button that is stuck from power-on acknowledges nothing
         self._driver_actions = devices.driver_actions
         self._radio = devices.radio
@@ -148,6 +150,8 @@ class InputPorts:
 
     def _train_interface(self, now: float) -> TrainInterface:
         """The same object while nothing changes, which spares the on-board a comparison."""
+        if not self._desk_rate.due(now):
+            return self._interface
         read = TrainInterface(
             self._cab is None or self._cab.poll(now),
             self._direction(now),

@@ -55,3 +55,17 @@ def test_an_input_is_off_when_open_and_ignores_bounce(active_low):
         gpio.apply(23, bool(closed) != active_low)
         seen.append(line.poll(now))
     assert seen == [0, 0, 0, 0, 1, 1, 1, 1, 1, 0]
+
+
+def test_a_line_that_is_closed_in_the_middle_of_a_write_ends_at_its_shutdown_value():
+    gpio = EmulatedGpio(lambda: 0.0)
+    line, write = OutputLine(gpio, 17, active_low=False, shutdown=False), gpio.write
+
+    def overtaken(pin, level):
+        gpio.write = write
+        line.close()
+        write(pin, level)
+
+    gpio.write = overtaken
+    line.set(True)
+    assert gpio.driven(17) is False

@@ -92,6 +92,19 @@ def test_a_long_stall_is_a_named_fault_in_the_first_cycle_after_it(suffer):
     assert_failure(story, "stalled", 20, 1.5 + 0.01)
 
 
+def test_the_brake_is_applied_while_the_cycle_is_still_stalled(suffer):
+    story = suffer("{kind = 'stall', at_s = 20, for_s = 8}")
+    pin = RIG.commands.emergency_brake.pin
+    edges = [edge for edge in story.run.wiring.gpio.history if edge.pin == pin]
+    applied = next(edge for edge in edges if edge.time_s > 20)
+    assert not applied.level
+    last_cycle_s = 20 - PERIOD_S
+    assert applied.time_s - last_cycle_s == pytest.approx(RIG.cycle.stall_limit_ms / 1000, abs=0.01)
+    stalled = story.outputs.index(story.first(lambda each: each.time_s >= 20))
+    coasting_m = (story.fronts_m[stalled - 1] - story.fronts_m[stalled - 2]) / PERIOD_S * 8
+    assert story.fronts_m[stalled] - story.fronts_m[stalled - 1] < coasting_m
+
+
 def test_after_a_short_stall_no_balise_is_lost(suffer):
     story = suffer("{kind = 'stall', at_m = 295, for_s = 0.8}")
     assert (story.modes, story.braked) == ("SB SR FS", False)

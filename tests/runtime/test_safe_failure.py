@@ -107,7 +107,7 @@ def cycles_slow_down(run, clock):
         (count_freezes, "odometer: the speed jumped", 0.08),
         (stuck("adc", 0xFF), "the MCP3008 does not answer", 0.02),
         (cable_is_pulled, "transponder link: silent", 0.52),
-        (cycle_stalls, "the cycle stalled for 1.50 s", 1.5),
+        (cycle_stalls, "the cycle stalled for more than 1 s", 1.5),
         (cycles_slow_down, "more than 50 cycles in a row overran", 0.02 + 52 * 0.022),
     ],
 )

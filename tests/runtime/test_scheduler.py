@@ -1,8 +1,11 @@
+import math
 import random
+import threading
 
 import pytest
 
 from evc.runtime.clock import RealClock, VirtualClock
+from evc.runtime.rate import SlowRate
 from evc.runtime.scheduler import Scheduler
 from evc.runtime.timing import Durations
 
@@ -62,3 +65,26 @@ def test_percentiles_are_close_and_take_bounded_memory():
     for percent, exact in ((50, values[24_999]), (99, values[49_499]), (100, values[-1])):
         assert exact <= durations.percentile_ns(percent) <= exact * 1.008
     assert len(durations.buckets) <= 128 * 30
+
+
+def test_a_real_alarm_rings_while_its_caller_is_blocked():
+    clock, rung, twice = RealClock(), [], threading.Event()
+
+    def ring(now):
+        rung.append(now)
+        if len(rung) < 2:
+            return now + 0.01
+        twice.set()
+        return math.inf
+
+    with clock.alarm(ring):
+        assert twice.wait(timeout=60)
+    assert rung[1] >= rung[0] + 0.01
+
+
+@pytest.mark.parametrize(
+    ("period_ms", "due_ms"), [(1, [0, 5, 15, 25]), (10, [0, 10, 20, 30]), (15, [0, 15, 30])]
+)
+def test_a_slow_job_has_one_turn_in_each_10_ms(period_ms, due_ms):
+    rate = SlowRate(phase_s=0.005)
+    assert [ms for ms in range(0, 31, period_ms) if rate.due(ms / 1000)] == due_ms
