@@ -12,7 +12,6 @@ from firmware_io.framing import SEQUENCE_RANGE, Decoder, Frame, encode
 from firmware_io.stream import Stream
 
 KEEP_ALIVE_S = 0.05
-TRAVEL_INTERVAL_S = 0.01  # a sixth of the line at 115200 baud
 
 _KEEP_ALIVE, _TELEGRAM, _TRAVEL, _START = 1, 2, 3, 4
 _MILLIMETRES = struct.Struct(">q")
@@ -100,10 +99,9 @@ class ReaderLink(_End):
     echoed = False  # its own frames have come back, as through a jumper from TXD to RXD
 
     def send_travel(self, now: float, travel_m: float) -> None:
-        """Call it in every cycle: it is also this end's keep-alive."""
-        if now - self._sent_at >= TRAVEL_INTERVAL_S:
-            self._started = self._started or self.connected
-            self._send(now, _TRAVEL if self._started else _START, _pack(travel_m))
+        """This end's keep-alive too. Every 10 ms, it takes a sixth of the line at 115200 baud."""
+        self._started = self._started or self.connected
+        self._send(now, _TRAVEL if self._started else _START, _pack(travel_m))
 
     def poll(self, now: float) -> list[Passage]:
         passages = []

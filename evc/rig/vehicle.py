@@ -82,7 +82,7 @@ class Vehicle:
         """The front's location at a time since the last step."""
         return self._coast(time_s - self._time_s)[0]
 
-    def step(self, now: float, commands: Commands, levers: Levers | None = None) -> None:
+    def step(self, now: float, commands: Commands, levers: Levers) -> None:
         """Moves on to `now` under the old commands and levers, and then takes the new ones."""
         elapsed, self._time_s = now - self._time_s, now
         self.front_m, self.speed = self._coast(elapsed)
@@ -90,7 +90,7 @@ class Vehicle:
         self._cut_off_for_s = self._cut_off_for_s + elapsed if any(self._commands) else 0.0
 
         train = self._train
-        self._levers = levers = levers or self._levers
+        self._levers = levers
         self._commands = Commands(
             commands.emergency_brake,
             commands.service_brake and train.service_brake_interface,

@@ -17,7 +17,8 @@ class Wiring:
         self._world = world
         self._rig = rig
         self._clock = clock
-        self._world_rate, self._link_rate = SlowRate(phase_s=0.0), SlowRate(phase_s=0.008)
+        self._driver_rate, self._train_rate = SlowRate(phase_s=0.0), SlowRate(phase_s=0.001)
+        self._link_rate = SlowRate(phase_s=0.008)
         self._real_wheel = rig.odometer.is_real
         self._start_m = world.vehicle.front_m
         self.ports = RigPorts(rig, clock, lambda: world.odometer_m(clock.now()))
@@ -36,8 +37,14 @@ class Wiring:
         `travel_m` is what the odometer last read. It moves the train if the wheel is real.
         """
         world = self._world
-        if self._world_rate.due(now):
-            self._move_world(now, display, travel_m)
+        if self._real_wheel:
+            world.vehicle.front_m, world.vehicle.speed = self._start_m + travel_m, 0.0
+        if self._driver_rate.due(now):
+            world.react(now, display)
+        if self._train_rate.due(now):
+            self._move_train(now)
+            if stall_s := world.take_stall_s():
+                self._stall(now + stall_s)
         if link := self._link:
             if self._link_rate.due(now):
                 link.poll(now)
@@ -53,13 +60,14 @@ class Wiring:
     def close(self) -> None:
         self.ports.close()
 
-    def _move_world(self, now: float, display: Outputs | None, travel_m: float) -> None:
-        world, ports = self._world, self.ports
-        if self._real_wheel:
-            world.vehicle.front_m, world.vehicle.speed = self._start_m + travel_m, 0.0
-        world.step(now, self._commands(), display)
-        if stall_s := world.take_stall_s():
-            self._stall(now + stall_s)
+    def _move_train(self, now: float) -> None:
+        world, ports, pins = self._world, self.ports, self._rig.commands
+        commands = Commands(
+            not ports.is_on(pins.emergency_brake),
+            not ports.is_on(pins.service_brake),
+            not ports.is_on(pins.traction_cut_off),
+        )
+        world.vehicle.step(now, commands, world.levers)
         if world.intact != self._intact:
             self._intact = world.intact
             ports.set_contact(self._rig.inputs.integrity, world.intact)
@@ -70,12 +78,4 @@ class Wiring:
         clock = self._clock
         while clock.now() < until_s:
             clock.sleep_until(min(clock.now() + SLOW_INTERVAL_S, until_s))
-            self._world.vehicle.step(clock.now(), self._commands())
-
-    def _commands(self) -> Commands:
-        is_on, pins = self.ports.is_on, self._rig.commands
-        return Commands(
-            not is_on(pins.emergency_brake),
-            not is_on(pins.service_brake),
-            not is_on(pins.traction_cut_off),
-        )
+            self._move_train(clock.now())

@@ -14,7 +14,7 @@ from evc.rig.performance import performance_of
 from evc.rig.rbc import network
 from evc.rig.trackside import balise_groups, radio_block_centre
 from evc.rig.transponder import Transponder
-from evc.rig.vehicle import Commands, Vehicle
+from evc.rig.vehicle import Vehicle
 from evc.runtime.clock import Clock
 from evc.runtime.radio import NoCoverage, RadioPort
 from evc.runtime.rig_file import RigFile
@@ -59,21 +59,25 @@ class World:
         self.radio: RadioPort = self._on_board_end or NoCoverage()
         if line.faults:
             self.radio = FaultyRadio(self.radio, self._faults)
+        self.levers = HOLD
         self.ending: str | None = None  # why nothing more will happen
         self._furthest_m, self._progress_s = self._start_m, 0.0
 
-    def step(self, now: float, commands: Commands, display: Outputs | None) -> None:
-        """`display` is the last cycle's outputs, or None while the on-board starts up."""
+    def react(self, now: float, display: Outputs | None) -> None:
+        """The trackside's and the driver's turn, which sets `levers`.
+
+        `display` is the last cycle's outputs, or None while the on-board starts up.
+        """
         front_m = self.vehicle.front_at(now)
         self._faults.step(now, front_m, self.travel_m(now))
         if self._rbc and self._rbc_end:
             self._rbc_end.send(self._rbc.step(now, self._rbc_end.receive()))
         if self._desk and (levers := self._desk.levers()):
-            self.vehicle.step(now, commands, levers)
+            self.levers = levers
             self._driver.let_go()
             self._progress_s = now  # a person decides when the run is over
         else:
-            self._drive(now, front_m, commands, display)
+            self._drive(now, front_m, display)
 
     def take_stall_s(self) -> float:
         """How long a scripted fault now wants the cycle held up."""
@@ -122,15 +126,13 @@ class World:
         if len(self._notices) < _MOST_NOTICES:
             self._notices.append(text)
 
-    def _drive(
-        self, now: float, front_m: float, commands: Commands, display: Outputs | None
-    ) -> None:
+    def _drive(self, now: float, front_m: float, display: Outputs | None) -> None:
         signal, levers = self._interlocking.next_signal(front_m), HOLD
         if display:
             red_in_m = signal.at_m - front_m if now < signal.proceed_from_s else math.inf
             boards = self._lineside.boards(front_m) if display.mode in UNFITTED_MODES else ()
             levers = self._driver.react(display, Window(front_m, red_in_m, boards))
-        self.vehicle.step(now, commands, levers)
+        self.levers = levers
         if front_m > self._furthest_m:
             self._furthest_m, self._progress_s = front_m, now
             if front_m > self._interlocking.buffer_stop.at_m + _RUN_OFF_M:

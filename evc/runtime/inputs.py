@@ -59,7 +59,7 @@ class InputPorts:
         self._button = claim(rig.inputs.acknowledge)
         self._intact = claim(rig.inputs.integrity)
         self._interface = TrainInterface()
-        self._desk_rate = SlowRate(phase_s=0.005)
+        self._travel_rate, self._desk_rate = SlowRate(phase_s=0.003), SlowRate(phase_s=0.005)
         self._pressed = True  # a button that is stuck from power-on acknowledges nothing
         self._driver_actions = devices.driver_actions
         self._radio = devices.radio
@@ -133,7 +133,8 @@ class InputPorts:
         )
 
     def _read_link(self, now: float) -> None:
-        self._link.send_travel(now, self._odometer.distance_m if self._odometer else 0.0)
+        if self._travel_rate.due(now):
+            self._link.send_travel(now, self._odometer.distance_m if self._odometer else 0.0)
         for at_m, telegram in self._link.poll(now):
             self._balises.append(Balise(at_m, shaped_bits=telegram or None))
             self._compare_with_odometer(at_m)
