@@ -1,6 +1,6 @@
 """The `evc` command. Each subcommand is the object `command` of the module of its name."""
 
-import importlib.util
+import importlib
 import os
 import sys
 
@@ -8,7 +8,7 @@ import click
 
 from evc.errors import InputError, RunError
 
-_ORDER = (
+COMMANDS = (
     "run",
     "curves",
     "replay",
@@ -21,7 +21,6 @@ _ORDER = (
     "wiring",
     "brake",
 )
-COMMANDS = tuple(name for name in _ORDER if importlib.util.find_spec(f"evc.cli.{name}"))
 
 
 class _BadInput(click.ClickException):

@@ -9,8 +9,8 @@ from msgspec.structs import replace
 from playwright.sync_api import expect
 
 from evc.api import Status
+from evc.conformance.lab import packets as p
 from evc.rig.vehicle import Levers
-from support import packets as p
 from support.bench import Bench
 from support.browser import DESKTOP, PHONE, PI, Screen, chromium
 from support.stage import RunStage, wait_for

@@ -10,13 +10,13 @@ import pytest
 from aiohttp import WSCloseCode
 
 from evc.api import Action, DriverAction, Inputs
+from evc.conformance.lab import packets as p
 from evc.dmi import display
 from evc.dmi.desk import RemoteDesk
 from evc.dmi.server import MOST_BYTES, MOST_PAGES
 from evc.dmi.wire import Act, Controls
 from evc.rig.vehicle import Levers
 from evc.runtime.controller import Cycle
-from support import packets as p
 from support.bench import Bench
 from support.stage import PATIENCE_S, BenchStage, wait_for
 

@@ -8,6 +8,7 @@ from msgspec import json
 from msgspec.structs import replace
 
 from evc.api import Figure, Mode, Monitoring, Request, Status
+from evc.conformance.lab import packets as p
 from evc.dmi.access import access_for
 from evc.dmi.dial import dial
 from evc.dmi.planning_area import planning_area
@@ -16,7 +17,6 @@ from evc.dmi.sweep import Sweep
 from evc.dmi.view import Scene
 from evc.dmi.windows import windows
 from evc.dmi.wire import Frame, Setup
-from support import packets as p
 from support.bench import FIRST_GROUP, Bench, gamma
 from support.monkey import Monkey
 

@@ -5,13 +5,13 @@ import random
 from types import SimpleNamespace
 
 from evc.api import InputError, OnBoard
+from evc.conformance.lab import packets as p
 from evc.jru import RecordError, read_records
 from evc.jru.layouts import RECORD_TYPES
 from evc.jru.listing import COLUMNS, Lister
 from evc.recording import encode_inputs, encode_outputs, read_inputs
 from firmware_io.framing import Decoder, Frame, encode
 from firmware_io.link import ReaderLink, TransponderLink
-from support import packets as p
 from support.bench import gamma
 from support.generators import ROUNDS, SEED, damaged
 from support.juridical import RecordedBench, record

@@ -8,7 +8,7 @@ import pytest
 from click.testing import CliRunner
 
 from evc.cli import main
-from support import packets as p
+from evc.conformance.lab import packets as p
 from support.juridical import RecordedBench, bits, header, record
 
 

@@ -6,10 +6,10 @@ from itertools import pairwise
 import pytest
 
 from evc.api import Action, Direction, Primitive, Radio, SpecialBrake
+from evc.conformance.lab import packets as p
 from evc.jru import CutOffError, RecordError, read_records
 from evc.jru.entries import _ACTIONS
 from evc.language import Record, Telegram, TelegramSize, decode_telegram, encode_telegram
-from support import packets as p
 from support.bench import gamma, telegram
 from support.juridical import RecordedBench, bits, header, record
 

@@ -4,8 +4,8 @@ import pytest
 from click.testing import CliRunner
 
 from evc.cli import main
+from evc.conformance.lab import packets as p
 from evc.language import Record, repeated_packet
-from support import packets as p
 from support.bench import telegram
 
 FAST, SLOW = p.ssp((0, 160)), p.ssp((0, 80))

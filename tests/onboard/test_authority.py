@@ -2,7 +2,7 @@
 
 import pytest
 
-from support import packets as p
+from evc.conformance.lab import packets as p
 from support.bench import FIRST_GROUP, Bench
 
 G = FIRST_GROUP

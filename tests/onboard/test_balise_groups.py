@@ -3,8 +3,8 @@
 import pytest
 
 from evc.api import Balise
+from evc.conformance.lab import packets as p
 from evc.language import shape
-from support import packets as p
 from support.bench import FIRST_GROUP, Bench, telegram
 
 G = FIRST_GROUP

@@ -1,6 +1,6 @@
 """Level crossings that are not protected (5.16)."""
 
-from support import packets as p
+from evc.conformance.lab import packets as p
 from support.bench import FIRST_GROUP, Bench
 
 G = FIRST_GROUP

@@ -5,8 +5,8 @@ A scenario ends in the first cycle of the new mode, so the cycle before shows wh
 
 import pytest
 
+from evc.conformance.lab import packets as p
 from evc.onboard.state import Condition
-from support import packets as p
 from support.bench import FIRST_GROUP, Bench, gamma, telegram
 
 SCENARIOS = {}

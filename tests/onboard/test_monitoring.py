@@ -9,7 +9,7 @@ T_be = 2 s, T_bs = 3 s and no T_traction. So at v m/s, in rear of the target:
 
 import pytest
 
-from support import packets as p
+from evc.conformance.lab import packets as p
 from support.bench import FIRST_GROUP, Bench, gamma
 
 EOA = FIRST_GROUP + 3000

@@ -5,7 +5,7 @@ import math
 import pytest
 
 from evc.api import Direction, Inputs, Odometer
-from support import packets as p
+from evc.conformance.lab import packets as p
 from support.bench import FIRST_GROUP, Bench
 
 G = FIRST_GROUP

@@ -3,8 +3,8 @@
 import pytest
 
 from evc.api import Integrity
+from evc.conformance.lab import packets as p
 from evc.language import Record
-from support import packets as p
 from support.bench import FIRST_GROUP, Bench, telegram
 
 G = FIRST_GROUP

@@ -3,7 +3,7 @@
 import pytest
 
 from evc.api import Primitive, Radio
-from support import packets as p
+from evc.conformance.lab import packets as p
 from support.bench import FIRST_GROUP, UNKNOWN_LRBG, Bench
 
 G = FIRST_GROUP

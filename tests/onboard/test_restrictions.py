@@ -2,8 +2,8 @@
 
 import pytest
 
+from evc.conformance.lab import packets as p
 from evc.language import Record
-from support import packets as p
 from support.bench import FIRST_GROUP, Bench, gamma
 
 G = FIRST_GROUP

@@ -1,7 +1,7 @@
 import pytest
 
 from evc.api import Status
-from support import packets as p
+from evc.conformance.lab import packets as p
 from support.bench import FIRST_GROUP, Bench
 
 MRSP, INDICATION, PERMITTED, WARNING, SBI, EBI = range(6)

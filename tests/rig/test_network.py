@@ -14,17 +14,10 @@ from evc.onboard.ports import Primitive, Radio
 from evc.rig.rbc.network import Listener
 from evc.runtime.clock import VirtualClock
 from evc.runtime.radio import DISCONNECTED, RadioTable, TcpRadio
+from support.rigs import YieldingClock
 
 HOST = "127.0.0.1"
 CALL = (Radio(Primitive.CONNECT_REQUEST),)
-
-
-class HurriedClock(VirtualClock):
-    is_real = True
-
-    def sleep_until(self, deadline_s):
-        time.sleep(0.001)
-        super().sleep_until(deadline_s)
 
 
 def gather(port, count):
@@ -115,7 +108,7 @@ def test_in_real_time_the_session_runs_over_tcp_and_outlives_a_connection(make_l
         faults = [{kind = "lose_radio", at_m = 10, for_s = 1}]""",
         TRACK + "900",
     )
-    story = Story(line, clock=HurriedClock(), watch=stop)
+    story = Story(line, clock=YieldingClock(), watch=stop)
     assert (story.ending, story.modes) == ("authorised", "SB SR FS")
     assert "radio connection restored" in story.events
 
@@ -123,7 +116,7 @@ def test_in_real_time_the_session_runs_over_tcp_and_outlives_a_connection(make_l
 def test_an_external_rbc_is_called_in_place_of_the_rigs(make_line, server):
     rig = replace(RIG, radio=RadioTable(port=server.getsockname()[1], external=True))
     line = make_line("signalling.level = 2\nsignals = [{at_m = 100}]")
-    story = Story(line, rig=rig, clock=HurriedClock(), seconds=10)
+    story = Story(line, rig=rig, clock=YieldingClock(), seconds=10)
     with server.accept()[0] as peer:
         assert peer.recv(3, socket.MSG_WAITALL) == bytes([0, 10, 155])  # 74 bits (8.6.13)
     assert story.modes == "SB"

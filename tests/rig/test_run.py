@@ -2,7 +2,6 @@
 
 import os
 import signal
-import time
 from contextlib import closing
 from itertools import groupby
 
@@ -15,6 +14,7 @@ from evc.rig.run import Run
 from evc.runtime.clock import VirtualClock
 from evc.runtime.rig_file import EmulationTable, load_rig
 from evc.train import BrakePosition, load_train
+from support.rigs import YieldingClock
 
 RIG = load_rig(shipped("rigs", "emulated"))
 PASSENGER = load_train(shipped("trains", "passenger"))
@@ -124,13 +124,6 @@ def test_however_a_run_ends_the_brakes_are_applied(make_line, ending):
 
 
 def test_in_real_time_a_telegram_crosses_a_pseudo_terminal(make_line):
-    class HurriedClock(VirtualClock):
-        is_real = True
-
-        def sleep_until(self, deadline_s):
-            time.sleep(0.001)
-            super().sleep_until(deadline_s)
-
     def note(cycle):
         balises.extend(cycle.inputs.balises)
         if len(balises) == 2:
@@ -139,6 +132,6 @@ def test_in_real_time_a_telegram_crosses_a_pseudo_terminal(make_line):
     balises = []
     rig = replace(RIG, emulation=EmulationTable(traction_ms2=2))
     line = make_line("signals = [{at_m = 23}]")
-    with closing(Run(line, replace(PASSENGER, antenna_to_front_m=0), rig, HurriedClock())) as run:
+    with closing(Run(line, replace(PASSENGER, antenna_to_front_m=0), rig, YieldingClock())) as run:
         run.play([note], 60)
     assert [(each.at_m, len(each.shaped_bits)) for each in balises] == [(19, 128), (22, 128)]

@@ -8,8 +8,8 @@ from pathlib import Path
 from types import SimpleNamespace
 from typing import NamedTuple
 
+from evc.conformance.lab import packets as p
 from evc.jru import Recorder
-from support import packets as p
 from support.bench import FIRST_GROUP, Bench, gamma
 
 SPEED_KMH = 126

@@ -1,8 +1,8 @@
 """The trackside and the sensors between a train's true motion and the on-board's ports."""
 
 from evc.api import Action, Balise, DriverAction, Inputs, Odometer, Primitive, Radio, TrainInterface
+from evc.conformance.lab import packets as p
 from evc.language import Message, Record, encode_message
-from support import packets as p
 from support.bench import Bench, telegram
 
 START_M = -20  # the front end's, before the first group

@@ -5,9 +5,9 @@ import random
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from evc.conformance.lab import packets as p
 from evc.conformance.reference import Brakes, Decelerations, Track
 from evc.national_values import NationalValuesTable
-from support import packets as p
 from support.trains import any_train
 
 CLEAR_M = 400  # nothing to brake for lies nearer than this to where it becomes known

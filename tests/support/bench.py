@@ -13,6 +13,7 @@ from evc.api import (
     Radio,
     TrainInterface,
 )
+from evc.conformance.lab import packets as p
 from evc.files import convert
 from evc.language import (
     VERSION_2_0,
@@ -24,7 +25,6 @@ from evc.language import (
     encode_telegram,
 )
 from evc.train import Train
-from support import packets as p
 
 UNKNOWN_LRBG = (1 << 24) - 1
 FIRST_GROUP = 100  # metres
@@ -56,18 +56,7 @@ def gamma(**changes):
 
 
 def telegram(nid_bg, n_pig, n_total, packets=(), **header):
-    defaults = Record(
-        Q_UPDOWN=1,
-        M_VERSION=VERSION_2_0,
-        Q_MEDIA=0,
-        N_PIG=n_pig,
-        N_TOTAL=n_total,
-        M_DUP=0,
-        M_MCOUNT=255,
-        NID_C=p.COUNTRY,
-        NID_BG=nid_bg,
-        Q_LINK=1,
-    )
+    defaults = p.balise_header(nid_bg, n_pig, n_total)
     return encode_telegram(Telegram(defaults.replace(**header), packets), strict=False)
 
 

@@ -8,6 +8,7 @@ import math
 import random
 
 from evc.api import Action, Balise, Direction, Integrity, Primitive, Radio, SpecialBrake
+from evc.conformance.lab import packets as p
 from evc.language import (
     VERSION_1_1,
     VERSION_2_0,
@@ -21,7 +22,6 @@ from evc.language import (
 )
 from evc.language.dialect import dialect_to_write
 from evc.language.variable import SCALED
-from support import packets as p
 from support.bench import telegram
 from support.generators import any_message, any_record, any_value, damaged
 from support.juridical import RecordedBench

@@ -1,6 +1,7 @@
 """Rigs for tests, and stand-ins for the libraries that exist only on a Raspberry Pi."""
 
 import sys
+import time
 from types import SimpleNamespace
 
 from msgspec.structs import replace
@@ -26,6 +27,14 @@ class HurriedClock(VirtualClock):
     """Passes for the real clock, which hardware needs, and never waits."""
 
     is_real = True
+
+
+class YieldingClock(HurriedClock):
+    """Leaves a pseudo-terminal or a socket a moment to deliver between cycles."""
+
+    def sleep_until(self, deadline_s):
+        time.sleep(0.001)
+        super().sleep_until(deadline_s)
 
 
 def use_memory_cable(monkeypatch):

@@ -6,6 +6,7 @@ Distances count from the group that sends them, or from the LRBG.
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
+from evc.files import convert
 from evc.language import VERSION_2_0, Record, Telegram, encode_telegram
 from evc.national_values import NationalValuesTable
 
@@ -19,9 +20,9 @@ L0, LNTC, L1, L2, L3 = range(5)
 Timer = tuple[int, int]  # seconds, and the distance to its start or stop location
 
 
-def telegram(nid_bg: int, n_pig: int, n_total: int, packets: Sequence[Record] = ()) -> bytes:
-    """The user bits of one balise of a linked group."""
-    header = Record(
+def balise_header(nid_bg: int, n_pig: int, n_total: int) -> Record:
+    """Of one balise of a linked group."""
+    return Record(
         Q_UPDOWN=1,
         M_VERSION=VERSION_2_0,
         Q_MEDIA=0,
@@ -33,7 +34,10 @@ def telegram(nid_bg: int, n_pig: int, n_total: int, packets: Sequence[Record] = 
         NID_BG=nid_bg,
         Q_LINK=1,
     )
-    return encode_telegram(Telegram(header, packets))
+
+
+def telegram(nid_bg: int, n_pig: int, n_total: int, packets: Sequence[Record] = ()) -> bytes:
+    return encode_telegram(Telegram(balise_header(nid_bg, n_pig, n_total), packets))
 
 
 def packet(nid: int, **variables: int | Iterable[Record]) -> Record:
@@ -53,7 +57,7 @@ def increments(rows: Iterable[Sequence[Any]]) -> Iterator[tuple[Any, ...]]:
 
 
 def national(**values: Any) -> Record:
-    return NationalValuesTable(**values).packet(COUNTRY)
+    return convert(values, NationalValuesTable).packet(COUNTRY)
 
 
 def section_timer(timer: Timer | None) -> Record:
