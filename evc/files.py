@@ -7,6 +7,7 @@ import math
 import re
 import tomllib
 from collections.abc import Sequence
+from contextlib import suppress
 from importlib import resources
 from itertools import pairwise
 from pathlib import Path
@@ -29,6 +30,7 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
+_DOUBLE_BYTE_CODE_PAGES = ("cp932", "cp936", "cp950")
 _HINTS = (
     (r"=\s*-?\d+,\d+\s*(#|$)", "; write a decimal point, not a comma"),
     (r"^[^#]*\u00a0", "; the line holds a non-breaking space"),
@@ -98,7 +100,8 @@ def detect_encoding(head: bytes) -> str | None:
     return None
 
 
-def read_text(path: Path) -> str:
+def read_text(path: Path, code_page: str = "cp1252") -> str:
+    """`code_page` is for a file that is not Unicode."""
     try:
         with path.open("rb") as file:
             data = file.read(MAX_FILE_BYTES + 1)
@@ -113,7 +116,7 @@ def read_text(path: Path) -> str:
         if encoding:
             raise InputError(f"{path}: byte {error.start}: not valid {encoding}") from None
         # Keys, numbers and choices are ASCII, so a wrong guess can only touch names and comments.
-        text = data.decode("cp1252", errors="replace")
+        text = data.decode(code_page, errors="replace")
     return re.sub(r"\r\n?", "\n", text)
 
 
@@ -149,6 +152,10 @@ def _parse(path: Path) -> dict[str, Any]:
     except ValueError as error:
         place = re.search(r"at line (\d+)", str(error))
         line = text.split("\n")[int(place[1]) - 1] if place else text.rstrip().rpartition("\n")[2]
+        if re.search(r"[^\x00-\x7f]\\", line):  # perhaps the second byte of one character
+            for code_page in _DOUBLE_BYTE_CODE_PAGES:
+                with suppress(ValueError, RecursionError):
+                    return tomllib.loads(read_text(path, code_page))
         hint = next((text for pattern, text in _HINTS if re.search(pattern, line)), "")
         raise InputError(f"{path}: {error}{hint}") from None
 

@@ -4,6 +4,7 @@ import pytest
 
 from evc.errors import InputError
 from evc.rig.interlocking import Interlocking
+from evc.rig.line import load_line
 
 SIGNAL = "signals = [{at_m = 50}]\n"
 SPAN = "{from_m = 100, to_m = 200}"
@@ -65,3 +66,12 @@ def test_a_route_ends_at_the_first_signal_at_stop_or_at_the_limit_of_sight(make_
     assert interlocking.route_changes(0) == [0, 10, 30]
     assert [ends(0, time_s) for time_s in (9, 10, 30)] == [[], [1000], [1000, 2000]]
     assert [ends(index, 99) for index in (2, 3, 4)] == [[3000], [], [5000]]
+
+
+@pytest.mark.parametrize(("name", "code_page"), [("時刻表", "cp932"), ("成功", "cp950")])
+def test_a_name_whose_last_byte_looks_like_a_backslash_is_read(tmp_path, name, code_page):
+    text = SIGNAL + "speeds = [{from_m = 0, speed_kmh = 60}]\n"
+    text += f'[line]\nname = "{name}"\nlength_m = 900'
+    assert b'\\"' in text.encode(code_page)
+    (tmp_path / "line.toml").write_bytes(text.encode(code_page))
+    assert load_line(tmp_path / "line.toml").track.length_m == 900
