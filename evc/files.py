@@ -20,6 +20,7 @@ from evc.errors import InputError
 
 FORMAT_VERSION = 1
 MAX_FILE_BYTES = 4 << 20
+MAX_KEY_PARTS = 32  # tomllib's time grows with their square
 
 _T = TypeVar("_T")
 
@@ -30,6 +31,8 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
+_KEY_PART = r"""(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')"""
+_DEEP_KEY = re.compile(rf"[\n\[{{,][ \t]*+(?:{_KEY_PART}[ \t]*+\.[ \t]*+){{{MAX_KEY_PARTS}}}")
 _DOUBLE_BYTE_CODE_PAGES = ("cp932", "cp936", "cp950")
 _HINTS = (
     (r"=\s*-?\d+,\d+\s*(#|$)", "; write a decimal point, not a comma"),
@@ -145,11 +148,14 @@ def convert(document: object, table: type[_T]) -> _T:
 
 def _parse(path: Path) -> dict[str, Any]:
     text = read_text(path)
+    if deep := _DEEP_KEY.search("\n" + text):
+        number = text.count("\n", 0, deep.start()) + 1
+        raise InputError(f"{path}: line {number}: a key has more than {MAX_KEY_PARTS} parts")
     try:
         return tomllib.loads(text)
     except RecursionError:
         raise InputError(f"{path}: the values are nested too deeply") from None
-    except ValueError as error:
+    except tomllib.TOMLDecodeError as error:
         place = re.search(r"at line (\d+)", str(error))
         line = text.split("\n")[int(place[1]) - 1] if place else text.rstrip().rpartition("\n")[2]
         if re.search(r"[^\x00-\x7f]\\", line):  # perhaps the second byte of one character
@@ -158,6 +164,8 @@ def _parse(path: Path) -> dict[str, Any]:
                     return tomllib.loads(read_text(path, code_page))
         hint = next((text for pattern, text in _HINTS if re.search(pattern, line)), "")
         raise InputError(f"{path}: {error}{hint}") from None
+    except ValueError:
+        raise InputError(f"{path}: a number has thousands of digits") from None
 
 
 def _refuse_non_finite(value: object, key: str) -> None:
@@ -182,6 +190,8 @@ def _explain(message: str, table: type) -> str:
         cause = f"unknown key `{unknown[1]}`" + (f"; did you mean `{close[0]}`?" if close else "")
     elif missing := re.fullmatch(r"Object missing required field (.*)", cause):
         cause = f"the key {missing[1]} is missing"
+    elif comment := re.search(r"\(\?#(.*?)\)", cause):  # a pattern's own comment
+        cause = f"expected {comment[1]}"
     elif isinstance(expected, msgspec.inspect.EnumType):
         words = ", ".join(str(member.value) for member in expected.cls)
         cause = f"{cause.replace('Invalid enum value', 'unknown choice')}; use one of {words}"

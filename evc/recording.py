@@ -2,6 +2,7 @@
 
 import codecs
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from typing import Annotated, Any, TypeVar
 
 import msgspec
@@ -141,8 +142,8 @@ def encode_outputs(outputs: Outputs) -> bytes:
 
 def _parse(text: bytes) -> _Line:
     try:
-        return _decode_line(text)
-    except msgspec.ValidationError:
+        with suppress(msgspec.ValidationError):
+            return _decode_line(text)
         return convert(msgspec.json.decode(text), _Line)  # fails too, with the better message
     except msgspec.DecodeError as error:
         raise ValueError(

@@ -21,7 +21,7 @@ _HIGHEST_KMH = 600  # A.3.11
 @click.option("--csv", "as_csv", is_flag=True, help="Print CSV instead of a table.")
 @click.option("--plot", metavar="FILE", type=Path, help="Also draw the limits, as PNG or SVG.")
 def command(case_file: Path, speeds: str | None, as_csv: bool, plot: Path | None) -> None:
-    """Print the braking curves and supervision limits of one train towards one target."""
+    """Print a train's supervision limits towards one target."""
     case = load_case(locate("cases", case_file))
     curves = Curves(case)
     rows = [

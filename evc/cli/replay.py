@@ -32,7 +32,7 @@ from evc.train import load_train
 def command(
     source: str, train_file: str, jru: str | None, power_on: datetime | None, overwrite: bool
 ) -> None:
-    """Run the bare on-board as a JSON Lines filter: one line in and one out for each cycle."""
+    """Run the bare on-board as a JSON Lines filter. Each line is one cycle."""
     train = load_train(locate("trains", train_file))
     on_board, recorder = OnBoard(train), Recorder(train, power_on)
     name = "standard input" if source == "-" else source

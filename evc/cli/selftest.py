@@ -25,7 +25,7 @@ from evc.runtime.selftest import SelfTest
 )
 @click.option("--interactive", is_flag=True, help="Also have each contact and the wheel worked.")
 def command(rig_name: str, dwell: float, interactive: bool) -> None:
-    """Walk a rig's lamps and lines, and check its counter, converter and serial link.
+    """Check a rig's lamps, lines, counter, converter and link.
 
     Each brake line is energised for a moment, while the other keeps its brake applied.
     """

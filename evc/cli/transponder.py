@@ -26,7 +26,7 @@ from evc.train import load_train
 def command(
     line_name: str, level: Level | None, port: str, baud: int, train_name: str, duration: float
 ) -> None:
-    """Play a line's balises on a serial port, as the on-board's wheel reaches them.
+    """Play a line's balises on a serial port. Each goes out as the wheel reaches it.
 
     Give it the same LINE, level and train as `evc run`. It begins again with each run.
     """

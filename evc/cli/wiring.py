@@ -12,7 +12,7 @@ from evc.runtime.wiring_list import header_pins, markdown
 @click.option("--rig", "rig_name", metavar="FILE", required=True, help="The rig file (TOML).")
 @click.option("--svg", is_flag=True, help="Print a diagram of the header in place of the table.")
 def command(rig_name: str, svg: bool) -> None:
-    """Show what a rig's real ports need on each pin of the Raspberry Pi's header."""
+    """Show what a rig needs on each pin of the Pi's header."""
     path = locate("rigs", rig_name)
     pins = header_pins(load_rig(path))
     if svg:

@@ -32,7 +32,7 @@ class _Document(msgspec.Struct):
     header: dict[str, Any]  # checked by hand, because msgspec would not name the key
     packets: list[list[tuple[str, int]]] = []
     size: Literal["long", "short"] = "long"
-    fill: Annotated[str, msgspec.Meta(pattern=r"\A[01]*\Z")] | None = None
+    fill: Annotated[str, msgspec.Meta(pattern=r"(?#only 0 and 1)\A[01]*\Z")] | None = None
 
 
 @dataclass(frozen=True)

@@ -126,7 +126,7 @@ class PressureTable(SpiPort, frozen=True, kw_only=True):
 
 
 class LinkTable(Port, frozen=True, kw_only=True):
-    port: Annotated[str, Meta(pattern=r"^[^\0]{1,255}$")] = "/dev/ttyAMA0"
+    port: Annotated[str, Meta(pattern=r"(?#the path of a device)^[^\0]{1,255}$")] = "/dev/ttyAMA0"
     baud: Annotated[int, Meta(ge=MIN_BAUD, le=MAX_BAUD)] = 115_200
     # SUBSET-041 allows 1 s from a balise to the brake order.
     timeout_ms: Annotated[float, Meta(ge=2.5 * MAX_PERIOD_MS, le=900)] = 500

@@ -104,6 +104,8 @@ def test_a_file_saved_on_windows_is_read(train, tmp_path, encoding):
         ('{"time_s": 2, "driver": [{"action": "fly"}]}', "action"),
         ('{"time_s": 2, "radio": [{"primitive": "data"}]}', "hex"),
         ('{"time_s": 2, "driver": [{"action": "start", "value": ' + "[" * 100_000, "nested"),
+        ("[" * 100_000, "nested"),
+        ('{"time_s": "2", cut', "JSON"),
         (" " * 2_000_000 + '{"time_s": 2}', "longer"),
     ],
     ids=lambda text: text[-25:],

@@ -140,7 +140,7 @@ def test_bad_lines_are_named_and_good_ones_handled():
     [
         ('"L_PACKET", 71', '"L_PACKET", 70', "L_PACKET is 71, not 70"),
         ('"V_TSR", 8', '"V_TSR", 121', "V_TSR: 121 is a spare value"),
-        ('"V_TSR", 8', '"V_TSR", 8.5', "packets[0][8][1]: expected `int`"),
+        ('"V_TSR", 8', '"V_TSR", 8.5', "packets[0][8][1]: expected a whole number"),
         ('"D_TSR"', '"D_TRS"', "expected D_TSR, found D_TRS"),
         ('"N_PIG"', '"NID_C"', "NID_C is there twice"),
         ('"N_PIG": 1', '"N_PIG": null', "header.N_PIG: expected a whole number, got null"),

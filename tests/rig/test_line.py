@@ -33,6 +33,7 @@ SPAN = "{from_m = 100, to_m = 200}"
         (SIGNAL + "slippery_areas = [{from_m = 90, to_m = 5001}]", "slippery_areas[0] reaches"),
         (SIGNAL + f"slippery_areas = [{f'{SPAN},' * 10_001}]", "length <= 10000"),
         (SIGNAL + "axle_loads = [{from_m = 90, to_m = 99, limits = []}]", "axle_loads[0].limits"),
+        (SIGNAL + "driver = {id = 'A 1'}", "driver.id: expected 1 to 16 letters or digits"),
         (SIGNAL + "faults = [{kind = 'stall', at_s = 1}]", "faults[0]: stall needs `for_s`"),
         (SIGNAL + "faults = [{kind = 'stall', at_s = 1, for_s = 11}]", "at most 10 s"),
         (SIGNAL + "faults = [{kind = 'miss_group', at_s = 1, for_s = 1}]", "does not take `for_s`"),

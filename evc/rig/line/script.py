@@ -32,8 +32,8 @@ class Mistake(Table, frozen=True, kw_only=True):
 
 
 class DriverScript(Table, frozen=True, kw_only=True):
-    id: Annotated[str, Meta(pattern=r"\A[A-Za-z0-9]{1,16}\Z")] = "1"
-    running_number: Annotated[str, Meta(pattern=r"\A[0-9]{1,8}\Z")] = "101"
+    id: Annotated[str, Meta(pattern=r"(?#1 to 16 letters or digits)\A[A-Za-z0-9]{1,16}\Z")] = "1"
+    running_number: Annotated[str, Meta(pattern=r"(?#1 to 8 digits)\A[0-9]{1,8}\Z")] = "101"
     restarts_after_trip: bool = False
     mistakes: Annotated[tuple[Mistake, ...], Meta(max_length=MAX_SCRIPTED)] = ()
 

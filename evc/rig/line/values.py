@@ -16,7 +16,8 @@ ReleaseSpeed = Annotated[float, Meta(ge=0, le=600, multiple_of=5)]
 Timeout = Annotated[float, Meta(ge=0, le=1022, multiple_of=1)]
 Time = Annotated[float, Meta(ge=0, le=1_000_000)]  # since power-on
 Gradient = Annotated[float, Meta(ge=-254, le=254)]
-Name = Annotated[str, Meta(max_length=80, pattern=r"\A[^\x00-\x1f\x7f-\x9f]*\Z")]  # it is printed
+_PRINTABLE = r"(?#text with no control characters)\A[^\x00-\x1f\x7f-\x9f]*\Z"
+Name = Annotated[str, Meta(max_length=80, pattern=_PRINTABLE)]
 
 
 class Stretch(Table, frozen=True, kw_only=True):
