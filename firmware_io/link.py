@@ -13,7 +13,7 @@ from firmware_io.stream import Stream
 
 KEEP_ALIVE_S = 0.05
 
-_KEEP_ALIVE, _TELEGRAM, _TRAVEL, _START = 1, 2, 3, 4
+_KEEP_ALIVE, _TELEGRAM, _TRAVEL, _START, _ANSWER = 1, 2, 3, 4, 5
 _MILLIMETRES = struct.Struct(">q")
 
 
@@ -95,23 +95,27 @@ class _End:
 
 
 class ReaderLink(_End):
-    _started = False
+    _answered = False
     echoed = False  # its own frames have come back, as through a jumper from TXD to RXD
 
     def send_travel(self, now: float, travel_m: float) -> None:
         """This end's keep-alive too. Every 10 ms, it takes a sixth of the line at 115200 baud."""
-        self._started = self._started or self.connected
-        self._send(now, _TRAVEL if self._started else _START, _pack(travel_m))
+        self._send(now, _TRAVEL if self._answered else _START, _pack(travel_m))
 
     def poll(self, now: float) -> list[Passage]:
         passages = []
         for frame in self._receive(now):
             if frame.kind == _TELEGRAM and len(frame.payload) >= _MILLIMETRES.size:
                 passages.append(Passage(_unpack(frame.payload), frame.payload[_MILLIMETRES.size :]))
-            elif frame.kind != _KEEP_ALIVE:
+            elif frame.kind not in (_KEEP_ALIVE, _ANSWER):
                 self.echoed |= frame.kind in (_START, _TRAVEL)
                 self._refuse(frame)
         return passages
+
+    def _is_new(self, frame: Frame) -> bool:
+        """What comes before the answer to its start may be left over from an earlier run."""
+        self._answered = self._answered or frame.kind in (_ANSWER, _START)
+        return self._answered and super()._is_new(frame)
 
 
 class TransponderLink(_End):
@@ -133,6 +137,8 @@ class TransponderLink(_End):
                 self._starting = frame.kind == _START
             else:
                 self._refuse(frame)
+        if self._starting and travel_m is not None:
+            self._send(now, _ANSWER)
         return travel_m
 
 

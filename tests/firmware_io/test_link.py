@@ -15,6 +15,10 @@ awkward = st.lists(st.sampled_from([0xC0, 0xDB, 0xDC, 0xDD, 0]), max_size=255).m
 frames = st.builds(Frame, st.integers(0, 255), st.integers(0, 65535), st.binary() | awkward)
 
 
+def answer(sequence):
+    return encode(Frame(5, sequence))
+
+
 def keep_alive(sequence):
     return encode(Frame(1, sequence))
 
@@ -60,10 +64,10 @@ def test_travel_goes_out_and_telegrams_come_back(cable):
     reader, transponder = ReaderLink(near, 0.5), TransponderLink(far, 0.5)
     passage = Passage(-12.345, bytes(range(0, 256, 2)))
     reader.send_travel(0, 3_000_000.001)
-    transponder.send_passage(0, passage)
     travel, passages, give_up = None, [], time.monotonic() + 10
-    while not (travel and passages) and time.monotonic() < give_up:
-        travel = travel or transponder.poll(0)
+    while not passages and time.monotonic() < give_up:
+        if not travel and (travel := transponder.poll(0)):
+            transponder.send_passage(0, passage)
         passages += reader.poll(0)
     near.close()
     far.close()
@@ -92,12 +96,13 @@ def test_an_absent_port_is_named(tmp_path):
 @pytest.mark.parametrize(
     ("data", "passages", "troubles"),
     [
-        (keep_alive(65535) + telegram(0), 1, []),
-        (keep_alive(4) + telegram(7), 1, [("2 frames lost before frame 7", True)]),
-        (telegram(4) + telegram(4), 1, [("frame 4 came again or too late", False)]),
-        (keep_alive(4) + b"noise" + telegram(5), 1, [("5 bytes were not a valid frame", False)]),
-        (encode(Frame(2, 4, b"cut")), 0, [("frame 4 of kind 2 makes no sense", True)]),
-        (encode(Frame(9, 4)), 0, [("frame 4 of kind 9 makes no sense", True)]),
+        (answer(65535) + telegram(0), 1, []),
+        (keep_alive(900) + telegram(901) + answer(0) + answer(1) + telegram(2), 1, []),
+        (answer(4) + telegram(7), 1, [("2 frames lost before frame 7", True)]),
+        (answer(3) + telegram(4) + telegram(4), 1, [("frame 4 came again or too late", False)]),
+        (answer(4) + b"noise" + telegram(5), 1, [("5 bytes were not a valid frame", False)]),
+        (answer(3) + encode(Frame(2, 4, b"cut")), 0, [("frame 4 of kind 2 makes no sense", True)]),
+        (answer(3) + encode(Frame(9, 4)), 0, [("frame 4 of kind 9 makes no sense", True)]),
     ],
 )
 def test_every_irregularity_is_reported(data, passages, troubles):
@@ -107,7 +112,7 @@ def test_every_irregularity_is_reported(data, passages, troubles):
     assert reader.take_troubles() == troubles
 
 
-@pytest.mark.parametrize("data", [b"", b"noise\xc0", keep_alive(0)])
+@pytest.mark.parametrize("data", [b"", b"noise\xc0", answer(0)])
 def test_a_link_with_no_new_frame_is_silent(data):
     reader, wire = reader_and_wire()
     losses = []
@@ -116,6 +121,12 @@ def test_a_link_with_no_new_frame_is_silent(data):
         reader.poll(tenth / 10)
         losses += [(tenth, text) for text, lost in reader.take_troubles() if lost]
     assert losses[0] == (6, "silent for more than 0.5 s")
+
+
+def test_frames_left_over_from_an_earlier_run_do_not_bring_the_link_up():
+    reader, wire = reader_and_wire()
+    wire.write(keep_alive(900) + telegram(901))
+    assert (reader.poll(0), reader.connected) == ([], False)
 
 
 def test_keep_alives_hold_an_idle_link_up():
