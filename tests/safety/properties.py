@@ -1,8 +1,8 @@
-"""The safety property and its converse, as docs/safety.md states them."""
+"""The safety property, as docs/safety.md states it."""
 
 import math
 import random
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from safety.drivers import WORST
@@ -13,7 +13,6 @@ from safety.scenarios import Restriction
 from evc.conformance.reference import dv_ebi
 
 LONGEST_S = 900
-F41_LEAST_KMH = 2
 ROUNDING = 1e-4  # m and m/s: the outputs are given to a millionth
 
 
@@ -134,36 +133,3 @@ class _Judge:
                 raise Violation(
                     f"{restriction} entered {-margin * 3.6:.2f} km/h too fast: {unbraked}"
                 )
-
-
-def leave_alone(scenario, excess_kmh=-0.5, *, assume=True):
-    """Raises Violation if a driver who follows the permitted speed is warned or braked.
-
-    Returns how far from its EOA or LOA the train ended, or None if new information overtook it.
-    """
-    if assume:  # release speed monitoring starts where this error would need it to (3.13.9.4.6)
-        scenario = replace(scenario, speed_error_kmh=max(scenario.speed_error_kmh, F41_LEAST_KMH))
-    train = WorstTrain(scenario, v_target=1)
-    loop, period = Loop(scenario, train), scenario.period
-    # Power lowers the permitted speed by what the build-up would add, so it is given with care.
-    build_up = train.t_traction + train.t_berem
-    power = min(0.8, 4 * scenario.least_deceleration() / build_up)
-    out = loop.out
-    while loop.time < 4 * LONGEST_S:
-        room = (out.permitted_kmh + excess_kmh - out.speed_kmh) / 3.6
-        a = min(room / (3 * build_up + 1), power) if room > 0 else max(room / period / 2, -3)
-        if out.permitted_kmh < out.mrsp_kmh and out.speed_kmh < 20:
-            a = min(a, 0)  # near its foot the curve is so steep that any power would cross it
-        out = loop.sense(a, acknowledge=out.request is not None, braking=a < -0.5)
-        if loop.informed and out.speed_kmh > (out.permitted_kmh or 0) + 1:
-            return None
-        commanded = out.emergency_brake or out.service_brake or out.traction_cut_off
-        if commanded or out.status == "warning":
-            raise Violation(f"disturbed at {train.x:.1f} m: {out}")
-        stopped = out.permitted_kmh < out.mrsp_kmh and out.speed_kmh < 1 and out.request is None
-        at_loa = loop.authority.loa_kmh and out.max_safe_front_m > out.eoa_m - 20
-        if stopped or at_loa:
-            break
-        train.arcs.clear()
-        train.run(a, period)
-    return scenario.authorities[-1].eoa - train.x

@@ -1,12 +1,14 @@
 """`make soak`: the properties on many more runs, and a day on an endless line."""
 
 import sys
+from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
 from statistics import median
 
 import click
+from safety.converse import leave_alone
 from safety.endurance import SPEED_KMH, EndlessLine
-from safety.properties import Violation, leave_alone, protect
+from safety.properties import Violation, protect
 from safety.scenarios import any_scenario
 
 HOURS = 24
@@ -19,7 +21,7 @@ def attempt(seed):
         scenario = any_scenario(seed)
         return protect(scenario, seed), leave_alone(scenario)
     except Violation as violation:
-        return f"seed {seed}: {violation}"
+        return f"seed {seed}: {violation}"[:400]
 
 
 def check_properties(seeds):
@@ -28,7 +30,7 @@ def check_properties(seeds):
     violations = [result for result in results if isinstance(result, str)]
     print(*violations, f"{len(results)} scenarios, {len(violations)} violations", sep="\n")
     if held := [result for result in results if not isinstance(result, str)]:
-        runs, ends = zip(*held, strict=True)
+        runs, journeys = zip(*held, strict=True)
         print(
             f"Worst drivers: {sum(run.cycles for run in runs):,} cycles, "
             f"{sum(run.emergency_brakes for run in runs):,} emergency brakes, "
@@ -38,11 +40,13 @@ def check_properties(seeds):
             margins = [getattr(run, name) for run in runs]
             near = sum(margin < 1 for margin in margins)
             print(f"  {name}: least margin {min(margins):.4f}, under 1 {unit} in {near:,} runs")
-        arrived = [end for end in ends if end is not None]
+        arrived = [each.short_m for each in journeys if not each.overtaken_by]
         print(
             f"Careful drivers: {len(arrived):,} undisturbed, a median {median(arrived):.0f} m from "
-            f"the EOA at the end; {len(ends) - len(arrived):,} overtaken by new information"
+            "the EOA at the end"
         )
+        for cause, count in Counter(filter(None, (each.overtaken_by for each in journeys))).items():
+            print(f"  {count:,} overtaken by {cause}")
     return not violations
 
 

@@ -3,8 +3,9 @@
 from statistics import median
 
 import pytest
+from safety.converse import FEEDBACK_RESET, LATE_FOOT, leave_alone
 from safety.endurance import EndlessLine
-from safety.properties import Violation, leave_alone, protect
+from safety.properties import Violation, protect
 from safety.scenarios import Authority, Scenario, any_scenario
 
 from evc.national_values import NationalValuesTable
@@ -29,8 +30,8 @@ def test_the_worst_driver_is_protected_with_next_to_no_margin(first):
 
 
 def test_a_careful_driver_is_left_alone_up_to_the_end_of_authority():
-    ends = list(each(range(100), lambda scenario, _: leave_alone(scenario)))
-    arrived = [end for end in ends if end is not None]
+    journeys = list(each(range(100), lambda scenario, _: leave_alone(scenario)))
+    arrived = [journey.short_m for journey in journeys if not journey.overtaken_by]
     assert len(arrived) > 90
     assert median(arrived) < 30
 
@@ -110,8 +111,28 @@ def test_a_train_can_be_nudged_over_the_svl_from_standstill():
 def test_release_speed_monitoring_can_start_under_the_permitted_speed():
     """3.13.9.4.6 b takes a speed error of 2 km/h, and the permitted speed takes the stated one."""
     scenario = Scenario(gamma(emergency_build_up_s=15), [Authority(0, 1500, 0)])
-    assert leave_alone(scenario) < 30
+    assert leave_alone(scenario).short_m < 30
     with pytest.raises(Violation, match="RSM"):
+        leave_alone(scenario, assume=False)
+
+
+@pytest.mark.parametrize(
+    ("seed", "cause", "sign"),
+    [
+        # 3.13.9.3.3.4: T_bs returns at the target, and the next one's limits leap back.
+        (862, FEEDBACK_RESET, "TSM.*permitted_kmh=51"),
+        (4319, FEEDBACK_RESET, "TSM.*target_kmh=35"),
+        # It returns on entering RSM too, whose start then takes in a restriction (3.13.9.4.9).
+        (3086, FEEDBACK_RESET, "RSM.*release_kmh=35"),
+        # 3.13.8.3.1: a weak brake's EBD is so flat that P is 5 km/h above the target speed there.
+        (5336, LATE_FOOT, "CSM.*permitted_kmh=50"),
+    ],
+)
+def test_a_limit_can_leap_below_a_careful_driver(seed, cause, sign):
+    scenario = any_scenario(seed)
+    scenario.speed_error_kmh = max(scenario.speed_error_kmh, 2)
+    assert leave_alone(scenario).overtaken_by == cause
+    with pytest.raises(Violation, match=sign):
         leave_alone(scenario, assume=False)
 
 
