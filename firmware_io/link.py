@@ -125,10 +125,14 @@ class TransponderLink(_End):
     def send_passage(self, now: float, passage: Passage) -> None:
         self._send(now, _TELEGRAM, _pack(passage.at_m) + passage.telegram)
 
+    def keep_alive(self, now: float) -> None:
+        if now - self._sent_at >= KEEP_ALIVE_S:
+            self._send(now, _KEEP_ALIVE)
+
     def poll(self, now: float, *, keep_alive: bool = True) -> float | None:
         """Keeps the link alive, and gives the wheel's travel if the reader has sent it anew."""
-        if keep_alive and now - self._sent_at >= KEEP_ALIVE_S:
-            self._send(now, _KEEP_ALIVE)
+        if keep_alive:
+            self.keep_alive(now)
         travel_m = None
         for frame in self._receive(now):
             if frame.kind in (_TRAVEL, _START) and len(frame.payload) == _MILLIMETRES.size:

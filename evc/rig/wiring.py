@@ -18,7 +18,7 @@ class Wiring:
         self._rig = rig
         self._clock = clock
         self._driver_rate, self._train_rate = SlowRate(phase_s=0.0), SlowRate(phase_s=0.001)
-        self._link_rate = SlowRate(phase_s=0.008)
+        self._listen_rate, self._alive_rate = SlowRate(phase_s=0.006), SlowRate(phase_s=0.008)
         self._real_wheel = rig.odometer.is_real
         self._start_m = world.vehicle.front_m
         self.ports = RigPorts(rig, clock, lambda: world.odometer_m(clock.now()))
@@ -46,8 +46,10 @@ class Wiring:
             if stall_s := world.take_stall_s():
                 self._stall(now + stall_s)
         if link := self._link:
-            if self._link_rate.due(now):
-                link.poll(now)
+            if self._alive_rate.due(now):
+                link.keep_alive(now)
+            if self._listen_rate.due(now):
+                link.poll(now, keep_alive=False)
                 link.take_troubles()  # the reader's frames are not needed: the wheel is in sight
             travel_m = travel_m if self._real_wheel else world.travel_m(now)
             world.transponder.follow(link, now, travel_m)
