@@ -30,6 +30,14 @@ def machine() -> str:
     return f"{name}, {os.cpu_count()} cores, {system}, Python {platform.python_version()}"
 
 
+def stolen_s(stat: Path = Path("/proc/stat")) -> float:
+    """How long this machine's cores have waited for a hypervisor; 0 where that is not known."""
+    try:
+        return int(stat.read_text().split()[8]) / os.sysconf("SC_CLK_TCK")
+    except (OSError, IndexError, ValueError):
+        return 0.0
+
+
 def by_workload(measure: Callable[[str, str], float], progress: Progress) -> Figures:
     """`balise` is measured only where the data fits one group."""
     figures: Figures = {operation: {} for operation in OPERATIONS}
@@ -50,7 +58,10 @@ def cycle(period_ms: float, seconds: float, real_time: bool, progress: Progress)
 
     rig = emulated_rig(period_ms, real_time)
     progress(f"the rig, for {seconds:g} s")
+    stolen_before_s = stolen_s()
     timing, modes, notices = time_rig(rig, seconds)
+    if (stolen := stolen_s() - stolen_before_s) > seconds / 100:
+        notices.append(f"The host took {stolen:.1f} s from this virtual machine during the run.")
     progress(f"an empty loop, for {seconds:g} s")
     empty = time_empty_loop(rig, seconds)
     progress("from a telegram to the brake pin")

@@ -6,6 +6,7 @@ from itertools import pairwise
 import pytest
 from click.testing import CliRunner
 
+from evc.bench.figures import stolen_s
 from evc.bench.operations import OPERATIONS, Subject
 from evc.bench.workloads import WORKLOADS
 from evc.cli import main
@@ -74,6 +75,11 @@ def test_the_cycle_report():
     console = Console(record=True, width=100)
     console.print(*render(figures))
     assert "lateness of an empty loop" in console.export_text()
+
+
+def test_stolen_time_is_the_eighth_column_of_proc_stat(tmp_path):
+    (tmp_path / "stat").write_text("cpu  1 2 3 4 5 6 7 250 9 10\ncpu0 1 2 3 4 5 6 7 100 9 10\n")
+    assert (stolen_s(tmp_path / "stat"), stolen_s(tmp_path / "absent")) == (2.5, 0)
 
 
 def test_the_telegram_rates():
