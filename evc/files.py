@@ -103,8 +103,11 @@ def detect_encoding(head: bytes) -> str | None:
     return None
 
 
-def read_text(path: Path, code_page: str = "cp1252") -> str:
-    """`code_page` is for a file that is not Unicode."""
+def read_text(path: Path) -> str:
+    return _decode(path, _read(path))
+
+
+def _read(path: Path) -> bytes:
     try:
         with path.open("rb") as file:
             data = file.read(MAX_FILE_BYTES + 1)
@@ -112,6 +115,11 @@ def read_text(path: Path, code_page: str = "cp1252") -> str:
         raise InputError(f"{path}: {error.strerror}") from None
     if len(data) > MAX_FILE_BYTES:
         raise InputError(f"{path}: the file is larger than {MAX_FILE_BYTES >> 20} MiB")
+    return data
+
+
+def _decode(path: Path, data: bytes, code_page: str = "cp1252") -> str:
+    """`code_page` is for a file that is not Unicode."""
     encoding = detect_encoding(data[:4])
     try:
         text = data.decode(encoding or "utf-8")
@@ -147,7 +155,8 @@ def convert(document: object, table: type[_T]) -> _T:
 
 
 def _parse(path: Path) -> dict[str, Any]:
-    text = read_text(path)
+    data = _read(path)
+    text = _decode(path, data)
     if deep := _DEEP_KEY.search("\n" + text):
         number = text.count("\n", 0, deep.start()) + 1
         raise InputError(f"{path}: line {number}: a key has more than {MAX_KEY_PARTS} parts")
@@ -161,7 +170,7 @@ def _parse(path: Path) -> dict[str, Any]:
         if re.search(r"[^\x00-\x7f]\\", line):  # perhaps the second byte of one character
             for code_page in _DOUBLE_BYTE_CODE_PAGES:
                 with suppress(ValueError, RecursionError):
-                    return tomllib.loads(read_text(path, code_page))
+                    return tomllib.loads(_decode(path, data, code_page))
         hint = next((text for pattern, text in _HINTS if re.search(pattern, line)), "")
         raise InputError(f"{path}: {error}{hint}") from None
     except ValueError:
@@ -190,7 +199,7 @@ def _explain(message: str, table: type) -> str:
         cause = f"unknown key `{unknown[1]}`" + (f"; did you mean `{close[0]}`?" if close else "")
     elif missing := re.fullmatch(r"Object missing required field (.*)", cause):
         cause = f"the key {missing[1]} is missing"
-    elif comment := re.search(r"\(\?#(.*?)\)", cause):  # a pattern's own comment
+    elif comment := re.match(r"Expected `str` matching regex '\(\?#(.*?)\)", cause):
         cause = f"expected {comment[1]}"
     elif isinstance(expected, msgspec.inspect.EnumType):
         words = ", ".join(str(member.value) for member in expected.cls)
