@@ -62,7 +62,6 @@ class Run:
                 controller = Controller(
                     self.on_board.step, self.wiring.devices, rig, clock, watchers
                 )
-                stack.callback(controller.close)
                 stack.enter_context(clock.alarm(controller.guard))  # before this thread is pinned
                 wanted = rig.real_time.enabled and clock.is_real
                 notice = stack.enter_context(real_time(rig.real_time)) if wanted else None

@@ -5,7 +5,7 @@ from evc.rig.vehicle import Commands
 from evc.rig.world import World
 from evc.runtime.clock import Clock
 from evc.runtime.devices import RigPorts
-from evc.runtime.rate import SLOW_INTERVAL_S, SlowRate
+from evc.runtime.rate import DRIVER_S, KEEP_ALIVE_S, LISTEN_S, SLOW_INTERVAL_S, TRAIN_S, SlowRate
 from evc.runtime.rig_file import RigFile
 from firmware_io.link import TransponderLink
 
@@ -17,8 +17,8 @@ class Wiring:
         self._world = world
         self._rig = rig
         self._clock = clock
-        self._driver_rate, self._train_rate = SlowRate(phase_s=0.0), SlowRate(phase_s=0.001)
-        self._listen_rate, self._alive_rate = SlowRate(phase_s=0.006), SlowRate(phase_s=0.008)
+        self._driver_rate, self._train_rate = SlowRate(DRIVER_S), SlowRate(TRAIN_S)
+        self._listen_rate, self._alive_rate = SlowRate(LISTEN_S), SlowRate(KEEP_ALIVE_S)
         self._real_wheel = rig.odometer.is_real
         self._start_m = world.vehicle.front_m
         self.ports = RigPorts(rig, clock, lambda: world.odometer_m(clock.now()))

@@ -15,7 +15,7 @@ from evc.onboard.ports import (
 )
 from evc.runtime.clock import Clock
 from evc.runtime.radio import NoCoverage, RadioPort
-from evc.runtime.rate import SlowRate
+from evc.runtime.rate import DESK_S, TRAVEL_S, SlowRate
 from evc.runtime.rig_file import Pin, RigFile
 from evc.units import from_kmh, to_kmh
 from firmware_io.errors import DeviceError
@@ -59,7 +59,7 @@ class InputPorts:
         self._button = claim(rig.inputs.acknowledge)
         self._intact = claim(rig.inputs.integrity)
         self._interface = TrainInterface()
-        self._travel_rate, self._desk_rate = SlowRate(phase_s=0.003), SlowRate(phase_s=0.005)
+        self._travel_rate, self._desk_rate = SlowRate(TRAVEL_S), SlowRate(DESK_S)
         self._pressed = True  # a button that is stuck from power-on acknowledges nothing
         self._driver_actions = devices.driver_actions
         self._radio = devices.radio

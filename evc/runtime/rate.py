@@ -2,6 +2,9 @@
 
 SLOW_INTERVAL_S = 0.01
 
+# Each job's phase. The cycle after the keep-alive is free, since the frame may arrive only then.
+DRIVER_S, TRAIN_S, TRAVEL_S, DESK_S, LISTEN_S, KEEP_ALIVE_S = 0.0, 0.001, 0.003, 0.005, 0.006, 0.008
+
 _SLACK_S = 1e-6  # so that rounding does not put a turn off by a cycle
 
 
