@@ -3,7 +3,7 @@
 from statistics import median
 
 import pytest
-from safety.converse import FEEDBACK_RESET, LATE_FOOT, leave_alone
+from safety.converse import F41_LEAST_KMH, FEEDBACK_RESET, LATE_FOOT, leave_alone
 from safety.endurance import EndlessLine
 from safety.properties import Violation, protect
 from safety.scenarios import Authority, Scenario, any_scenario
@@ -122,6 +122,9 @@ def test_release_speed_monitoring_can_start_under_the_permitted_speed():
         # 3.13.9.3.3.4: T_bs returns at the target, and the next one's limits leap back.
         (862, FEEDBACK_RESET, "TSM.*permitted_kmh=51"),
         (4319, FEEDBACK_RESET, "TSM.*target_kmh=35"),
+        *((seed, FEEDBACK_RESET, "TSM") for seed in (1096, 1251, 1323, 2362, 3099, 4146, 4382)),
+        *((seed, FEEDBACK_RESET, "TSM") for seed in (6160, 6454, 6459, 7577, 7714, 8654, 9324)),
+        (9900, FEEDBACK_RESET, "TSM"),
         # It returns on entering RSM too, whose start then takes in a restriction (3.13.9.4.9).
         (3086, FEEDBACK_RESET, "RSM.*release_kmh=35"),
         # 3.13.8.3.1: a weak brake's EBD is so flat that P is 5 km/h above the target speed there.
@@ -130,7 +133,7 @@ def test_release_speed_monitoring_can_start_under_the_permitted_speed():
 )
 def test_a_limit_can_leap_below_a_careful_driver(seed, cause, sign):
     scenario = any_scenario(seed)
-    scenario.speed_error_kmh = max(scenario.speed_error_kmh, 2)
+    scenario.speed_error_kmh = max(scenario.speed_error_kmh, F41_LEAST_KMH)
     assert leave_alone(scenario).overtaken_by == cause
     with pytest.raises(Violation, match=sign):
         leave_alone(scenario, assume=False)
