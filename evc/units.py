@@ -1,4 +1,4 @@
-"""Inside, units are metres, seconds and m/s. At the edges a name carries its unit."""
+"""Conversions to and from SI, which every value is in unless its name has another unit."""
 
 KMH_PER_MS = 3.6
 

@@ -1,1 +1,1 @@
-"""The fixed-cycle scheduler, and the wiring of the on-board to its devices."""
+"""Runs the on-board on time, between its devices."""
