@@ -1,7 +1,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
-CYTHON := $(shell find evc -name '*.pyx' -o -name '*.pxd')
+CYTHON := $(shell find evc firmware_io -name '*.pyx' -o -name '*.pxd')
 
 .PHONY: run test lint types pytest build clean
 .PHONY: mutants fuzz soak bench bundle image test-pi
@@ -68,4 +68,4 @@ $(VENV)/.dev: pyproject.toml | $(BIN)/python
 
 clean:
 	rm -rf $(VENV) build dist *.egg-info
-	find evc -name '*.so' -delete
+	find evc firmware_io -name '*.so' -delete

@@ -13,7 +13,8 @@ C_FLAGS = ["-O2", "-g0", "-ffp-contract=off", "-fsigned-char", "-fno-math-errno"
 
 extensions = [
     Extension(".".join(path.with_suffix("").parts), [str(path)], extra_compile_args=C_FLAGS)
-    for path in sorted(Path("evc").rglob("*.pyx"))
+    for package in ("evc", "firmware_io")
+    for path in sorted(Path(package).rglob("*.pyx"))
 ]
 
 setup(

@@ -11,7 +11,7 @@ from typing import Any
 
 from evc.bench.operations import OPERATIONS, microseconds
 from evc.bench.workloads import WORKLOADS
-from evc.runtime.timing import Durations
+from evc.runtime.durations import Durations
 
 Figures = dict[str, Any]
 Progress = Callable[[str], None]  # is told what is measured next

@@ -17,11 +17,11 @@ from evc.rig.probe import Probe
 from evc.runtime.clock import RealClock
 from evc.runtime.controller import Controller
 from evc.runtime.devices import RigPorts
+from evc.runtime.durations import Durations
 from evc.runtime.process import prompt_interpreter
 from evc.runtime.radio import NoCoverage
 from evc.runtime.rig_file import RigFile
 from evc.runtime.scheduler import Scheduler
-from evc.runtime.timing import Durations
 
 _RESTART = tuple(map(DriverAction, (Action.ACKNOWLEDGE, Action.START, Action.ACKNOWLEDGE)))
 

@@ -5,8 +5,8 @@ from collections import Counter
 from evc.cli.run_events import COMMANDS
 from evc.onboard.ports import Mode, Outputs
 from evc.runtime.controller import Cycle
+from evc.runtime.durations import Durations
 from evc.runtime.scheduler import Scheduler
-from evc.runtime.timing import Durations
 
 
 class Tally:

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 
 from evc.pictures import style, svg
 from evc.pictures.style import Pen
-from evc.runtime.timing import Durations
+from evc.runtime.durations import Durations
 
 _WIDTH, _HEIGHT = 960, 190
 _LEFT, _RIGHT, _TOP, _BOTTOM = 76, 930, 30, 166

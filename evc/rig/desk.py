@@ -3,7 +3,7 @@
 from typing import Protocol
 
 from evc.onboard.ports import DriverAction
-from evc.rig.vehicle import Levers
+from evc.rig.controls import Levers
 
 
 class Desk(Protocol):

@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 from evc.onboard.ports import Action, DriverAction, Level, Mode, Outputs, Status
 from evc.rig.balises import LONGEST_APPROACH_M
+from evc.rig.controls import Levers
 from evc.rig.driving import HOLD, Driving
 from evc.rig.line import Line, Mistake, MistakeKind
 from evc.rig.lineside import Board
 from evc.rig.performance import Performance
-from evc.rig.vehicle import Levers
 
 STOP_SHORT_M = LONGEST_APPROACH_M + 8  # in rear of a signal, and so of its balises
 UNFITTED_MODES = (Mode.UN, Mode.SN)

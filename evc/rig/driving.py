@@ -4,9 +4,9 @@ import math
 from collections.abc import Sequence
 
 from evc.onboard.ports import Outputs, Status
+from evc.rig.controls import Levers
 from evc.rig.lineside import Board
 from evc.rig.performance import Performance
-from evc.rig.vehicle import Levers
 from evc.units import from_kmh
 
 HOLD = Levers(holding=True)

@@ -5,7 +5,8 @@ from collections.abc import Callable, Mapping
 from time import perf_counter_ns
 
 from evc.runtime.clock import Clock
-from evc.runtime.timing import Durations, Timing
+from evc.runtime.durations import Durations
+from evc.runtime.timing import Timing
 
 MIN_PERIOD_MS = 1
 MAX_PERIOD_MS = 100

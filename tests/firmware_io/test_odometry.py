@@ -1,5 +1,6 @@
 import math
 import random
+from dataclasses import astuple, replace
 
 import pytest
 from hypothesis import given, settings
@@ -48,7 +49,7 @@ rides = {
 @given(step=st.sampled_from([1e-5, WHEEL.metres_per_count, 0.02]), **rides)
 def test_the_truth_lies_within_the_bounds(step, **how):
     errors = []
-    for distance, speed, _, motion in ride(WHEEL._replace(metres_per_count=step), **how):
+    for distance, speed, _, motion in ride(replace(WHEEL, metres_per_count=step), **how):
         assert abs(motion.distance - distance) <= motion.distance_error + 1e-9
         assert abs(motion.speed - speed) <= motion.speed_error + 1e-9
         errors.append(motion.distance_error)
@@ -91,15 +92,15 @@ def test_there_is_no_estimate_from_one_sample():
 def test_a_reading_that_was_held_up_is_taken_again():
     clock = iter([1.0, 1.013, 1.013, 1.01302])
     sample = take_sample(iter([10, 20]).__next__, clock.__next__)
-    assert sample == pytest.approx((1.01301, 20, 0.00001))
+    assert astuple(sample) == pytest.approx((1.01301, 20, 0.00001))
 
 
 @given(step=st.sampled_from([1e-5, WHEEL.metres_per_count, 0.02]), **rides)
 def test_a_wheel_that_keeps_to_its_limits_never_jumps(step, **how):
-    wheel, times = WHEEL._replace(metres_per_count=step), []
+    wheel, times = replace(WHEEL, metres_per_count=step), []
     jumps = JumpCheck(wheel, margin_ms=0)
     motions = [motion for *_, motion in ride(wheel, **how, times=times)]
     for time, motion in zip(times, motions, strict=True):
         jumps.check(time, motion)
     with pytest.raises(DeviceError, match="the speed jumped"):
-        jumps.check(time + 0.001, motion._replace(speed=motion.speed + 10))
+        jumps.check(time + 0.001, replace(motion, speed=motion.speed + 10))

@@ -5,9 +5,9 @@ import threading
 import pytest
 
 from evc.runtime.clock import RealClock, VirtualClock
+from evc.runtime.durations import Durations
 from evc.runtime.rate import SlowRate
 from evc.runtime.scheduler import Scheduler
-from evc.runtime.timing import Durations
 
 
 def wakings(period_ms, duration_s, work_s):
