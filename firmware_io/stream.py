@@ -12,7 +12,8 @@ import serial
 
 from firmware_io.errors import DeviceError
 
-_READ_BYTES = 4096
+READ_BYTES = 4096  # all that a terminal holds ready
+
 _NO_BYTES = bytes(4)
 _OVERDUE_S = 0.1
 _REMEDIES = {
@@ -69,12 +70,14 @@ class SerialStream:
     def read(self) -> bytes:
         # Even a read that does not block waits for bytes that a kernel thread, of no real-time
         # priority, has yet to pass on. That is worth it only when they are overdue.
-        now = self._now()
-        if 0 <= now - self._read_at < _OVERDUE_S and not has_input(self._descriptor):
+        now, waiting = self._now(), has_input(self._descriptor)
+        if not waiting and 0 <= now - self._read_at < _OVERDUE_S:
             return b""
         self._read_at = now
+        if waiting and (data := self._read_quickly()):
+            return data
         try:
-            return self._port.read(_READ_BYTES)
+            return self._port.read(READ_BYTES)
         except serial.SerialException as error:
             raise DeviceError(f"{self._port.name}: {error}") from None
 
@@ -84,3 +87,10 @@ class SerialStream:
 
     def close(self) -> None:
         self._port.close()
+
+    def _read_quickly(self) -> bytes:
+        """Nothing if the port has failed: pyserial's slower read then says how."""
+        try:
+            return os.read(self._descriptor, READ_BYTES)
+        except OSError:
+            return b""

@@ -17,3 +17,6 @@ class Levers(NamedTuple):
     power: float = 0.0
     brake: float = 0.0
     holding: bool = False  # a direct brake, which leaves the brake pipe alone
+
+
+HOLD = Levers(holding=True)

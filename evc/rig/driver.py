@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from evc.onboard.ports import Action, DriverAction, Level, Mode, Outputs, Status
 from evc.rig.balises import LONGEST_APPROACH_M
-from evc.rig.controls import Levers
-from evc.rig.driving import HOLD, Driving
+from evc.rig.controls import HOLD, Levers
+from evc.rig.driving import Driving
 from evc.rig.line import Line, Mistake, MistakeKind
 from evc.rig.lineside import Board
 from evc.rig.performance import Performance
@@ -42,6 +42,7 @@ class Driver:
     ) -> None:
         self._reaction_s = max(_REACTION_S, acknowledge_after_s)
         self._script = line.driver
+        self._starting_modes = (Mode.SB, Mode.PT) if line.driver.restarts_after_trip else (Mode.SB,)
         self._driving = Driving(performance)
         self._mistakes = list(line.driver.mistakes)
         self._crossings = deque(  # at which he has yet to stop: where, and within what
@@ -68,12 +69,19 @@ class Driver:
         if display.mode not in DRIVING_MODES:
             self._driving.forget()
             return Levers(brake=1.0) if display.speed_kmh else HOLD
+        stop_in_m = min(_stop_in_m(display, window), self._crossing_in_m(display, window))
+        if self._mistakes:
+            return self._drive_with_mistakes(display, window, stop_in_m)
+        return self._driving.drive(
+            display, stop_in_m, window.boards, heed_targets=True, excess_kmh=0.0
+        )
+
+    def _drive_with_mistakes(self, display: Outputs, window: Window, stop_in_m: float) -> Levers:
         mistakes = self._mistakes_at(window.location_m)
         late, overspeed = mistakes.get(MistakeKind.BRAKE_LATE), mistakes.get(MistakeKind.OVERSPEED)
         if late and display.status is Status.INTERVENTION:
             self._mistakes.remove(late)  # the brake has woken him
         blind = late or MistakeKind.PASS_SIGNAL in mistakes
-        stop_in_m = min(_stop_in_m(display, window), self._crossing_in_m(display, window))
         return self._driving.drive(
             display,
             math.inf if blind else stop_in_m,
@@ -98,11 +106,9 @@ class Driver:
 
     def _entry(self, display: Outputs) -> DriverAction | None:
         """The next step of the start of mission (5.4.3), or of the restart after a trip (5.11)."""
-        dialogue, script = display.dialogue, self._script
-        if display.mode is not Mode.SB and not (
-            display.mode is Mode.PT and script.restarts_after_trip
-        ):
+        if display.mode not in self._starting_modes:
             return None
+        dialogue, script = display.dialogue, self._script
         by_radio = display.level in _RADIO_LEVELS
         unconnected = by_radio and _CONNECTION_UP not in display.symbols
         unconfirmed = display.level is Level.L3 and not self._integrity_confirmed

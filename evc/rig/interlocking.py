@@ -19,12 +19,12 @@ class Interlocking:
     def __init__(self, line: Line) -> None:
         self.buffer_stop = Signal(at_m=line.track.length_m, aspect=Aspect.STOP)
         self._signals = (*line.signals, self.buffer_stop)
+        self._places = [signal.at_m for signal in line.signals]
         self._blocks_ahead = line.signalling.blocks_ahead
 
     def index_at(self, location_m: float) -> int:
         """That of the next signal."""
-        index = bisect_left(self._signals, location_m, key=lambda signal: signal.at_m)
-        return min(index, len(self._signals) - 1)
+        return bisect_left(self._places, location_m)
 
     def next_signal(self, location_m: float) -> Signal:
         return self._signals[self.index_at(location_m)]

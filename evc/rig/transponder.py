@@ -45,6 +45,8 @@ class Transponder:
     def follow(self, link: TransponderLink, now: float, travel_m: float) -> None:
         """Sends the balises between the wheel's last travel and this one, in either direction."""
         passed = bisect_right(self._places, travel_m)
+        if passed == self._passed:
+            return
         for index in range(self._passed, passed):
             self._send(link, now, index, previous=index - 1)
         for index in reversed(range(passed, self._passed)):

@@ -3,9 +3,9 @@
 import math
 
 from evc.onboard.ports import DriverAction, Mode, Outputs
+from evc.rig.controls import HOLD
 from evc.rig.desk import Desk
 from evc.rig.driver import DRIVING_MODES, UNFITTED_MODES, Driver, Window
-from evc.rig.driving import HOLD
 from evc.rig.faults import Faults, FaultyCable, FaultyRadio
 from evc.rig.interlocking import Interlocking
 from evc.rig.line import FaultKind, Line, Signal
@@ -57,7 +57,8 @@ class World:
         if self._rbc or rig.radio.external:
             self._on_board_end, self._rbc_end = network.connect(rig.radio, clock)
         self.radio: RadioPort = self._on_board_end or NoCoverage()
-        if line.faults:
+        self._has_faults = bool(line.faults)
+        if self._has_faults:
             self.radio = FaultyRadio(self.radio, self._faults)
         self.levers = HOLD
         self.ending: str | None = None  # why nothing more will happen
@@ -103,7 +104,7 @@ class World:
 
     def cable(self, transponder_end: Stream) -> Stream:
         """That end of the serial cable, with the scripted faults."""
-        return FaultyCable(transponder_end, self._faults)
+        return FaultyCable(transponder_end, self._faults) if self._has_faults else transponder_end
 
     @property
     def intact(self) -> bool:

@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable
 
 from firmware_io.errors import DeviceError
-from firmware_io.stream import SerialStream, Stream, has_input, write_what_fits
+from firmware_io.stream import READ_BYTES, SerialStream, Stream, has_input, write_what_fits
 
 _BUFFER_BYTES = 1 << 16
 
@@ -37,7 +37,7 @@ class PtyMaster:
         if not has_input(self._descriptor):
             return b""
         try:
-            return os.read(self._descriptor, _BUFFER_BYTES)
+            return os.read(self._descriptor, READ_BYTES)
         except OSError as error:
             if error.errno in (errno.EAGAIN, errno.EIO):  # EIO: the port is not open
                 return b""

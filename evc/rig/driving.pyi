@@ -1,0 +1,23 @@
+from collections.abc import Sequence
+
+from evc.onboard.ports import Outputs
+from evc.rig.controls import Levers
+from evc.rig.lineside import Board
+from evc.rig.performance import Performance
+
+class Driving:
+    """He knows his train's brakes, but not the gradient: he feels it in the speed."""
+
+    def __init__(self, performance: Performance) -> None: ...
+    def forget(self) -> None:
+        """What he has read and done is stale once he has not been driving."""
+    def drive(
+        self,
+        display: Outputs,
+        stop_in_m: float,
+        boards: Sequence[Board],
+        *,
+        heed_targets: bool,
+        excess_kmh: float,
+    ) -> Levers:
+        """`stop_in_m` is the distance to where he must stop, whatever the display says."""
