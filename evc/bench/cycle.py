@@ -5,17 +5,15 @@ from typing import NamedTuple
 
 from msgspec.structs import replace
 
+from evc.bench.turns import TurnTakingClock
 from evc.errors import RunError
 from evc.files import convert, shipped
 from evc.onboard.ports import Mode
 from evc.rig.line import Line
 from evc.rig.run import Run
-from evc.runtime.clock import RealClock
 from evc.runtime.controller import Cycle
-from evc.runtime.process import prompt_interpreter
 from evc.runtime.real_time import real_time
 from evc.runtime.rig_file import RigFile, load_rig
-from evc.runtime.scheduler import Scheduler
 from evc.runtime.timing import Timing
 from evc.train import load_train
 
@@ -25,6 +23,7 @@ _TOP_SPEED_MS = 40
 
 class RigTiming(NamedTuple):
     timing: Timing
+    empty_loop: Timing
     modes: list[Mode]
     notices: list[str]
 
@@ -53,18 +52,12 @@ def time_rig(rig: RigFile, seconds: float) -> RigTiming:
             faults.append(cycle.inputs.fault)
 
     train = load_train(shipped("trains", "passenger"))
-    with closing(Run(_line(seconds), train, rig, RealClock())) as run:
+    clock = TurnTakingClock(rig.cycle.period_ms, seconds)
+    with closing(Run(_line(seconds), train, rig, clock)) as run:
         run.play([watch], seconds)
     if faults:
         raise RunError(f"no figures: {faults[0]}")
-    return RigTiming(run.scheduler.timing, list(modes), notices)
-
-
-def time_empty_loop(rig: RigFile, seconds: float) -> Timing:
-    scheduler = Scheduler(RealClock(), rig.cycle.period_ms)
-    with prompt_interpreter(), scheduling(rig):
-        scheduler.run({}, seconds)
-    return scheduler.timing
+    return RigTiming(run.scheduler.timing, clock.empty_loop, list(modes), notices)
 
 
 def _line(seconds: float) -> Line:

@@ -53,17 +53,15 @@ def operation_us(operation: str, workload: str) -> float:
 
 
 def cycle(period_ms: float, seconds: float, real_time: bool, progress: Progress) -> Figures:
-    from evc.bench.cycle import emulated_rig, time_empty_loop, time_rig
+    from evc.bench.cycle import emulated_rig, time_rig
     from evc.bench.reaction import time_reaction
 
     rig = emulated_rig(period_ms, real_time)
-    progress(f"the rig, for {seconds:g} s")
+    progress(f"the rig and an empty loop in turn, each for {seconds:g} s")
     stolen_before_s = stolen_s()
-    timing, modes, notices = time_rig(rig, seconds)
-    if (stolen := stolen_s() - stolen_before_s) > seconds / 100:
+    timing, empty, modes, notices = time_rig(rig, seconds)
+    if (stolen := stolen_s() - stolen_before_s) > 2 * seconds / 100:
         notices.append(f"The host took {stolen:.1f} s from this virtual machine during the run.")
-    progress(f"an empty loop, for {seconds:g} s")
-    empty = time_empty_loop(rig, seconds)
     progress("from a telegram to the brake pin")
     reactions = time_reaction(rig, min(seconds / 3, 60))
     return {

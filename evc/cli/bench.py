@@ -83,7 +83,7 @@ for _name in OPERATIONS:
 @_json
 @_real_time
 def cycle(period_ms: float, seconds: float, as_json: bool, real_time: bool) -> None:
-    """The real scheduler with the emulated rig, then an empty loop, each for that long."""
+    """The real scheduler with the emulated rig and an empty loop in turn, each for that long."""
     _report(figures.cycle(period_ms, seconds, real_time, _progress), as_json)
 
 

@@ -33,14 +33,18 @@ class Scheduler:
         stages: Mapping[str, Stage],
         duration_s: float = math.inf,
         overran: Callable[[int], None] | None = None,
+        delay_s: float = 0.0,
     ) -> None:
-        """After each overrun, `overran` is told how many cycles in a row have overrun."""
+        """After each overrun, `overran` is told how many cycles in a row have overrun.
+
+        The first cycle is due in `delay_s`.
+        """
         in_a_row = 0
         clock, timing, period_ns = self._clock, self.timing, self._period_ns
         timed = [
             (stage, timing.stages.setdefault(name, Durations())) for name, stage in stages.items()
         ]
-        start_ns = deadline_ns = round(clock.now() * 1e9)
+        start_ns = deadline_ns = round((clock.now() + delay_s) * 1e9)
         while (deadline_ns - start_ns) / 1e9 < duration_s:
             clock.sleep_until(deadline_ns / 1e9)
             if self.stop_reason:

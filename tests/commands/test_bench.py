@@ -1,17 +1,21 @@
 """The benchmarks measure what they say. No time is asserted."""
 
 import json
+import time
 from itertools import pairwise
+from types import SimpleNamespace
 
 import pytest
 from click.testing import CliRunner
 
 from evc.bench.figures import stolen_s
 from evc.bench.operations import OPERATIONS, Subject
+from evc.bench.turns import TurnTakingClock
 from evc.bench.workloads import WORKLOADS
 from evc.cli import main
 from evc.errors import RunError
 from evc.language import decode_telegram
+from evc.runtime.scheduler import Scheduler
 
 
 def bench(*arguments):
@@ -68,6 +72,7 @@ def test_the_cycle_report():
     result = bench("cycle", "--period-ms", "5", "--seconds", "0.3", "--json", "--no-real-time")
     figures = json.loads(result.stdout)
     assert figures["cycles"] + figures["skipped"] >= 60
+    assert 0 < figures["empty_loop"]["cycles"] <= 60
     assert sum(count for _, count in figures["histogram"]["work"]) == figures["cycles"]
     assert sum(stage["share"] for stage in figures["stages"].values()) == pytest.approx(1, abs=0.01)
     for row in (figures["work_us"], figures["lateness_us"], figures["telegram_to_brake_us"]):
@@ -75,6 +80,27 @@ def test_the_cycle_report():
     console = Console(record=True, width=100)
     console.print(*render(figures))
     assert "lateness of an empty loop" in console.export_text()
+
+
+@pytest.mark.parametrize(("period_ms", "seconds", "cycles"), [(1, 0.6, 600), (100, 1, 10)])
+def test_the_empty_loop_has_as_many_cycles_in_time_that_the_run_does_not_see(
+    monkeypatch, period_ms, seconds, cycles
+):
+    machine, wakings = SimpleNamespace(ns=0), []
+    monkeypatch.setattr(time, "monotonic_ns", lambda: machine.ns)
+    monkeypatch.setattr(  # a kernel that is always 7 µs late
+        time, "sleep", lambda s: setattr(machine, "ns", machine.ns + round(s * 1e9) + 7000)
+    )
+    clock = TurnTakingClock(period_ms, seconds)
+    scheduler = Scheduler(clock, period_ms)
+    scheduler.run({"stage": lambda _: wakings.append(machine.ns / 1e9)}, seconds)
+
+    run, empty = scheduler.timing, clock.empty_loop
+    assert (run.cycles, run.overruns, run.lateness.max_ns) == (cycles, 0, 7000)
+    assert (empty.cycles, empty.lateness.total_ns) == (cycles, cycles * 7000)
+    pauses = [b - a for a, b in pairwise(wakings) if b - a > 1.5 * period_ms / 1000]
+    assert len(pauses) >= 2
+    assert max(pauses) < 0.5
 
 
 def test_stolen_time_is_the_eighth_column_of_proc_stat(tmp_path):

@@ -72,6 +72,22 @@ def test_the_converter_reads_one_channel_in_ten_bits(channel, voltage, code):
     assert sent == [f"01{8 + channel:x}000"]
 
 
+@pytest.mark.parametrize("zeros", range(8))
+def test_the_converter_counts_its_clocks_from_the_start_bit(zeros):
+    chip = EmulatedMcp3008()
+    chip.inputs[5] = 0b1011001110 / 1024
+    request = int(("0" * zeros + "1" + "1101").ljust(24, "0"), 2)
+    reply = f"{int.from_bytes(chip.transfer(request.to_bytes(3))):024b}"
+    assert reply[zeros + 6 : zeros + 17] == "0" + "1011001110"  # data sheet, figure 5-1
+
+
+@pytest.mark.parametrize(("channel", "code"), [(2, 512), (3, 0)])
+def test_the_converter_reads_a_pair_of_channels_as_their_difference(channel, code):
+    chip = EmulatedMcp3008()
+    chip.inputs[2:4] = 0.75, 0.25
+    assert int.from_bytes(chip.transfer(bytes([1, channel << 4, 0]))) % 2048 == code
+
+
 def test_the_converter_has_eight_channels():
     with pytest.raises(ValueError, match="no channel 8"):
         Mcp3008(EmulatedMcp3008()).read(8)

@@ -57,6 +57,14 @@ def test_the_truth_lies_within_the_bounds(step, **how):
     assert errors == sorted(errors)
 
 
+def test_the_bounds_hold_for_more_readings_than_are_kept():
+    motions = list(ride(WHEEL, 1e-4, 20, [3, -3, 0, 3], wear=0.01, read_time=0))
+    assert len(motions) > 10_000
+    for distance, speed, _, motion in motions:
+        assert abs(motion.distance - distance) <= motion.distance_error + 1e-9
+        assert abs(motion.speed - speed) <= motion.speed_error < 1
+
+
 @given(**rides)
 def test_the_bounds_lie_within_subset_041(**how):
     for _, speed, run, motion in ride(WHEEL, **how):

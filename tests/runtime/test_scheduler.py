@@ -67,6 +67,15 @@ def test_percentiles_are_close_and_take_bounded_memory():
     assert len(durations.buckets) <= 128 * 30
 
 
+@pytest.mark.parametrize("value", [0, 1, 255, 256, 257, 511, 512, 2**40 - 1, 2**40, 2**64 - 1])
+def test_a_duration_on_the_edge_of_a_bucket_is_never_understated(value):
+    durations = Durations()
+    durations.add(value)
+    ((longest, count),) = durations.buckets.items()
+    assert value <= longest <= value + value // 128
+    assert (count, durations.percentile_ns(50)) == (1, value)
+
+
 def test_a_real_alarm_rings_while_its_caller_is_blocked():
     clock, rung, twice = RealClock(), [], threading.Event()
 
