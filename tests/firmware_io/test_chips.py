@@ -78,7 +78,7 @@ def test_the_converter_counts_its_clocks_from_the_start_bit(zeros):
     chip.inputs[5] = 0b1011001110 / 1024
     request = int(("0" * zeros + "1" + "1101").ljust(24, "0"), 2)
     reply = f"{int.from_bytes(chip.transfer(request.to_bytes(3))):024b}"
-    assert reply[zeros + 6 : zeros + 17] == "0" + "1011001110"  # data sheet, figure 5-1
+    assert reply[zeros + 6 : zeros + 17] == "0" + "1011001110"  # the null bit, then the code
 
 
 @pytest.mark.parametrize(("channel", "code"), [(2, 512), (3, 0)])
