@@ -144,7 +144,10 @@ cdef class Brakes:
                 self.load_normal_service(combination, train)
 
     def set_active(self, special_brakes):
-        self.active = sum([BITS[name] for name in special_brakes])
+        cdef int active = 0
+        for name in special_brakes:
+            active += BITS[name]
+        self.active = active
 
     cdef int load_lambda(self, int combination, train, active, national) except -1:
         cdef Steps a_brake, factor

@@ -41,5 +41,11 @@ cdef class Odometry:
         double error,
         double speed_error_kmh,
     ) noexcept
+    cpdef double on_odometer(self, double location) except? -1
+    cpdef bint time_passed(self, double time) noexcept
+    cpdef bint front_passed(self, double location) noexcept
+    cpdef bint max_safe_front_passed(self, double location) noexcept
+    cpdef bint min_safe_front_passed(self, double location) noexcept
+    cpdef bint front_in_rear_of(self, double location) noexcept
     cdef void locate(self) noexcept nogil
     cdef double reading_at(self, double location) noexcept nogil

@@ -26,9 +26,13 @@ cdef class Odometry:
         double speed_error_kmh,
     ) noexcept:
         cdef double distance = self.orientation * reading
+        cdef bint clock_runs = isfinite(time) and time >= self.time
+        if clock_runs:  # whatever the odometer reads, since SL and NL go on after a fault
+            self.time = time
         if not (
-            isfinite(time + distance + speed_kmh + acceleration + error + speed_error_kmh)
-            and time >= self.time and error >= self.error and speed_error_kmh >= 0
+            clock_runs
+            and isfinite(time + distance + speed_kmh + acceleration + error + speed_error_kmh)
+            and error >= self.error and speed_error_kmh >= 0
         ):
             self.invalid = True
             return True
@@ -37,7 +41,7 @@ cdef class Odometry:
         cdef bint stopped_or_started = (speed_kmh == 0) != (self.v_est == 0)
         if distance != self.previous_distance:
             self.reversing = rearwards
-        self.time, self.distance, self.error = time, distance, error
+        self.distance, self.error = distance, error
         self.v_est, self.v_ura = fabs(speed_kmh) / 3.6, speed_error_kmh / 3.6
         self.a_est = acceleration
         self.history[self.readings % HISTORY] = Reading(time, reading, error)
@@ -64,7 +68,7 @@ cdef class Odometry:
         self.orientation, self.antenna_to_front = orientation, antenna_to_front
         self.locate()
 
-    def on_odometer(self, double location):
+    cpdef double on_odometer(self, double location) except? -1:
         cdef double reading = self.reading_at(location), rounded = on_grid(reading)
         clear_of_a_tie = fabs(reading - rounded) < 0.4e-6 and fabs(reading) < 1e7
         return rounded if clear_of_a_tie else round(<object>reading, 6)
@@ -74,7 +78,7 @@ cdef class Odometry:
         self.wake_max_safe_front = self.wake_min_safe_front = INFINITY
         self.wake_slower, self.wake_faster = -INFINITY, INFINITY
 
-    def time_passed(self, double time):
+    cpdef bint time_passed(self, double time) noexcept:
         return passed(self.time, time, &self.wake_time)
 
     def speed_above(self, double speed):
@@ -82,16 +86,16 @@ cdef class Odometry:
             self.wake_slower = max(self.wake_slower, speed)
         return self.v_est > speed
 
-    def front_passed(self, double location):
+    cpdef bint front_passed(self, double location) noexcept:
         return passed(self.front, on_grid(location), &self.wake_front)
 
-    def max_safe_front_passed(self, double location):
+    cpdef bint max_safe_front_passed(self, double location) noexcept:
         return passed(self.max_safe_front, on_grid(location), &self.wake_max_safe_front)
 
-    def min_safe_front_passed(self, double location):
+    cpdef bint min_safe_front_passed(self, double location) noexcept:
         return passed(self.min_safe_front, on_grid(location), &self.wake_min_safe_front)
 
-    def front_in_rear_of(self, double location):
+    cpdef bint front_in_rear_of(self, double location) noexcept:
         return self.front < on_grid(location)
 
     def passage(self, double distance):

@@ -26,30 +26,37 @@ cdef class Step:
     """One node of a layout, with its variable (for rows, the counter) looked up."""
 
     cdef Kind kind
-    cdef str key, name
+    cdef str name, qualifier
+    cdef Py_ssize_t place  # of its value in the record
     cdef int bits
     cdef bint signed_, leading
     cdef uint64_t spare_start, spare_stop
     cdef object scattered_spare  # None where the spare values are one range
     cdef frozenset values
-    cdef Program body
+    cdef tuple body
+    cdef Program row
 
-    def __init__(self, node, variables):
+    def __init__(self, node, variables, list names):
+        """Adds to `names` the keys under which it files something."""
+        self.place = len(names)
         if isinstance(node, Field):
             self.kind = {"L_PACKET": PACKET_LENGTH, "L_MESSAGE": MESSAGE_LENGTH}.get(
                 node.name, VALUE
             )
-            self.key = intern(node.key)
+            if self.kind == VALUE:
+                names.append(node.key)
             self.take(variables[node.name])
         elif isinstance(node, When):
-            self.kind, self.key, self.values = WHEN, intern(node.key), node.values
-            self.body = Program(node.body, variables)
+            self.kind, self.qualifier, self.values = WHEN, intern(node.key), node.values
+            self.body = tuple([Step(each, variables, names) for each in node.body])
         elif isinstance(node, Rows):
-            self.kind, self.key, self.leading = ROWS, intern(node.key), node.leading
-            self.body = Program(node.body, variables)
+            self.kind, self.leading = ROWS, node.leading
+            self.row = Program(node.body, variables)
+            names.append(node.key)
             self.take(variables[node.counter])
         else:
             self.kind = OPAQUE
+            names += ("L_DATA", "DATA")
 
     cdef take(self, variable):
         self.name, self.bits, self.signed_ = variable.name, variable.bits, variable.signed
@@ -63,18 +70,12 @@ cdef class Step:
 cdef class Program:
     """A layout made ready for the reader."""
 
-    cdef tuple steps
-    cdef dict blank  # has room for the variables that every record begins with
+    cdef tuple steps, names
 
     def __init__(self, layout, variables):
-        self.steps = tuple([Step(node, variables) for node in layout])
-        self.blank = {}
-        cdef Step step
-        for step in self.steps:
-            if step.kind == VALUE:
-                self.blank[step.key] = None
-            elif step.kind not in (PACKET_LENGTH, MESSAGE_LENGTH):
-                break
+        names = []
+        self.steps = tuple([Step(node, variables, names) for node in layout])
+        self.names = tuple(map(intern, names))
 
 
 @cython.final
@@ -111,29 +112,30 @@ cdef class Reader:
         while self.size - self.position >= 8 and (program := programs.get(self.peek(8))):
             packets.append(self.read(program))
 
-    cdef object record(self, Program program, dict outer):
+    cdef Record record(self, Program program, Record outer):
         cdef Record record = Record.__new__(Record)
-        record.values = program.blank.copy()
-        self.fill(program.steps, record.values, outer)
+        record.names, record.values = program.names, [None] * len(program.names)
+        self.fill(program.steps, record, outer)
         return record
 
-    cdef int fill(self, tuple steps, dict values, dict outer) except -1:
+    cdef int fill(self, tuple steps, Record record, Record outer) except -1:
         cdef Step step
         for step in steps:
             if step.kind == VALUE:
-                values[step.key] = self.value(step)
+                record.values[step.place] = self.value(step)
             elif step.kind == WHEN:
-                qualifier = values.get(step.key)
-                if (outer[step.key] if qualifier is None else qualifier) in step.values:
-                    self.fill(step.body.steps, values, outer)
+                qualifier = record.find(step.qualifier)
+                if (outer[step.qualifier] if qualifier is None else qualifier) in step.values:
+                    self.fill(step.body, record, outer)
             elif step.kind == ROWS:
-                self.rows(step, values)
+                record.values[step.place] = self.rows(step, record)
             elif step.kind == PACKET_LENGTH:
                 self.packet_length(step)
             elif step.kind == MESSAGE_LENGTH:
                 self.message_length(step)
             else:
-                self.opaque(values)
+                record.values[step.place] = self.limit - self.position
+                record.values[step.place + 1] = self.opaque()
         return 0
 
     cdef inline object value(self, Step step):
@@ -147,13 +149,16 @@ cdef class Reader:
             return <int64_t>raw - (<int64_t>1 << step.bits)
         return raw
 
-    cdef int rows(self, Step step, dict values) except -1:
-        cdef list rows = [self.record(step.body, values)] if step.leading else []
-        for _ in range(<int>self.take(step)):
-            rows.append(self.record(step.body, values))
-        if rows:
-            values[step.key] = tuple(rows)
-        return 0
+    cdef tuple rows(self, Step step, Record outer):
+        """None if there are none."""
+        first = self.record(step.row, outer) if step.leading else None
+        cdef int count = <int>self.take(step)
+        if not count:
+            return None if first is None else (first,)
+        cdef list rows = [] if first is None else [first]
+        for _ in range(count):
+            rows.append(self.record(step.row, outer))
+        return tuple(rows)
 
     cdef int packet_length(self, Step step) except -1:
         cdef Py_ssize_t length = <Py_ssize_t>self.take(step)
@@ -171,16 +176,14 @@ cdef class Reader:
             raise LanguageError(cause, step.name, self.position - step.bits)
         return 0
 
-    cdef int opaque(self, dict values) except -1:
+    cdef object opaque(self):
         cdef int count
-        values["L_DATA"] = self.limit - self.position
         data = 0
         while self.position < self.limit:
             count = min(64, self.limit - self.position)
             data = data << <object>count | <object>self.peek(count)
             self.position += count
-        values["DATA"] = data
-        return 0
+        return data
 
     cdef inline uint64_t take(self, Step step) except? 0xFFFF:
         if self.position + step.bits > self.limit:

@@ -60,7 +60,7 @@ _switches = attrgetter(
     *("cab_active", "cab", "direction", "special_brakes", "integrity", "powered"),
     *("sleeping", "passive_shunting", "non_leading", "train_data", "radio_registered"),
 )
-_ALWAYS_BRAKED = (Mode.NP, Mode.TR, Mode.SF)  # 4.5.2
+_ALWAYS_BRAKED = {Mode.NP, Mode.TR, Mode.SF}  # 4.5.2
 
 
 class OnBoard(Stepping):
@@ -242,25 +242,28 @@ class OnBoard(Stepping):
     def _publish(self) -> tuple[Any, ...]:
         """Works out the outputs that hold until the logic runs again; returns this cycle's own."""
         state, monitor, end = self._state, self._monitor, self._supervision.end
+        mode, targets = state.mode, monitor.targets
         if monitor.eoa_displayed:
             level_crossings.indicate_displayed_target(state, end.eoa, end.svl)
 
-        brakes = set() if state.mode is Mode.IS else state.brakes  # 4.4.3.1.1
-        braking = bool(brakes - EMERGENCY_BRAKES)
+        brakes = set() if mode is Mode.IS else state.brakes  # 4.4.3.1.1
+        braking = not brakes <= EMERGENCY_BRAKES
         self._service_brake = braking and state.train.service_brake_interface
         self._emergency_brake = (
-            state.mode in _ALWAYS_BRAKED
+            mode in _ALWAYS_BRAKED
             or not brakes.isdisjoint(EMERGENCY_BRAKES)
             or braking != self._service_brake
         )
         braking |= self._emergency_brake or monitor.braking
 
-        target = (end.eoa, 0.0) if end.eoa < math.inf else (end.loa, end.v_loa)
-        lowest = lssma.displayed(state, monitor.targets.mrsp, *target)
+        lowest = None
+        if mode is Mode.LS:
+            target = (end.eoa, 0.0) if end.eoa < math.inf else (end.loa, end.v_loa)
+            lowest = lssma.displayed(state, targets.mrsp, *target)
         request = driver.request(state)
-        condition_symbols, tunnel = condition_display.symbols(state, monitor.targets)
+        condition_symbols, tunnel = condition_display.symbols(state, targets)
         self._steady = (
-            state.mode,
+            mode,
             state.level,
             state.position.on_odometer(state.store.authority.eoa)
             if state.store.authority
@@ -272,20 +275,15 @@ class OnBoard(Stepping):
             + condition_symbols,
             display.messages(state),
             tuple(state.window.refused.items()) if state.window else (),
-            self._supervision.planning() if state.mode is Mode.FS else None,  # 4.7.2
-            driver.dialogue(state),
+            self._supervision.planning() if mode is Mode.FS else None,  # 4.7.2
+            driver.dialogue(state, request),
             self._context(),
         )
-        lasting = (
-            texts.displayed(state),
-            conditions.for_the_train(state),
-            None,
-            tunnel,
-            network.ordered(state),
-        )
-        self._no_news = (), (), (), *lasting
-        self._moving_figures = state.mode is Mode.RV or kilometres.displayed(state)
-        news = sending.transmit(state), tuple(state.events), tuple(state.journal), *lasting
+        shown, ahead = texts.displayed(state), conditions.for_the_train(state)
+        networks, sent = network.ordered(state), sending.transmit(state)
+        self._moving_figures = mode is Mode.RV or kilometres.displayed(state)
+        self._no_news = (), (), (), shown, ahead, None, tunnel, networks
+        news = sent, tuple(state.events), tuple(state.journal), shown, ahead, None, tunnel, networks
         state.events, state.journal = [], []
         return news
 

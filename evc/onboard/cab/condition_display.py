@@ -1,7 +1,7 @@
 """The symbols of the track conditions (5.18). The driver is asked to act: nothing is automatic."""
 
 from evc.core.targets import Targets
-from evc.onboard.model.location import Location
+from evc.onboard.model.location import Location, located
 from evc.onboard.model.state import WITH_AUTHORITY, State
 from evc.onboard.model.values import ConditionKind as Kind
 from evc.onboard.model.values import Stage, Stretch
@@ -63,7 +63,7 @@ def _non_stopping(state: State, targets: Targets, area: Stretch) -> int | None:
     position = state.position
 
     def sbi(foot: Location, speed: float) -> Location:
-        return Location(targets.service_limits(foot, speed, position.front)[0], foot.reference)
+        return located(targets.service_limits(foot, speed, position.front)[0], foot.reference)
 
     if not position.limit_passed(position.max_safe_front_passed, lambda v: sbi(area.start, v)):
         return None

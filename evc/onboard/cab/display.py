@@ -27,6 +27,7 @@ _MODE_SYMBOL = {
 }
 _LEVEL_SYMBOL = dict(zip(Level, ("LE01", "LE02", "LE03", "LE04", "LE05"), strict=True))
 _ANNOUNCEMENT_SYMBOL = dict(zip(Level, ("LE06", "LE08", "LE10", "LE12", "LE14"), strict=True))
+_WITHOUT_ANNOUNCEMENT = modes("SB SH RV")
 _REQUEST_SYMBOL = {
     Request.SH: "MO02",
     Request.TRIP: "MO05",
@@ -73,6 +74,7 @@ _BRAKE_MESSAGE = {
     Brake.TRAIN_DATA_CHANGED: "Train data changed",
     Brake.REVERSING_DISTANCE: "RV distance exceeded",
 }
+_ENTERING_MESSAGE = {Mode.FS: "Entering FS", Mode.OS: "Entering OS"}
 _NOTICE_MODES = {
     "SH refused": modes("SB FS LS SR OS PT"),
     "SH request failed": modes("SB FS LS SR OS PT"),
@@ -111,9 +113,7 @@ def symbols(
         return ()  # 4.4.2.1
     shown = [_MODE_SYMBOL.get(state.mode)]
     if state.mode not in OUT_OF_SERVICE:
-        announced = (
-            levels.announced(state) if state.mode not in (Mode.SB, Mode.SH, Mode.RV) else None
-        )
+        announced = None if state.mode in _WITHOUT_ANNOUNCEMENT else levels.announced(state)
         shown += [
             state.level and _LEVEL_SYMBOL[state.level],
             _ANNOUNCEMENT_SYMBOL[announced] if announced and not levels.request(state) else None,
@@ -149,15 +149,16 @@ def messages(state: State) -> tuple[str, ...]:
         shown.append(_BRAKE_MESSAGE[Brake.RADIO_SILENCE])  # the brake returns if the train moves
     if state.mode is Mode.TR:
         shown.clear()  # 4.7.2: only the trip has a reason there
-    if state.mode in (Mode.TR, Mode.PT) and state.trip_reason:
+    if state.trip_reason and state.mode in (Mode.TR, Mode.PT):
         shown.append(_TRIP_MESSAGE[state.trip_reason])  # 4.4.13.1.3
     if state.store.emergency_stops:
         shown.append("Emergency stop")  # 3.10.2.6
     if state.store.unsuitabilities and state.mode in WITH_AUTHORITY:  # 3.12.2.4
         shown += [_UNSUITABLE[each.q_suitability] for each in state.store.unsuitabilities]
-    if state.mode in (Mode.FS, Mode.OS) and _entering(state):
-        shown.append("Entering " + state.mode)
-    shown += state.notices
+    if state.mode in _ENTERING_MESSAGE and _entering(state):
+        shown.append(_ENTERING_MESSAGE[state.mode])
+    if state.notices:
+        shown += state.notices
     return tuple(dict.fromkeys(shown) if len(shown) > 1 else shown)
 
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from itertools import product
 from typing import Any, NamedTuple
 
 from evc.onboard.cab import train_data
@@ -33,6 +34,7 @@ from evc.onboard.track import covers, kilometres, reversing, texts, track_ahead_
 from evc.units import from_kmh
 
 _MOVING = "the train is not at standstill"
+_TO_ACKNOWLEDGE = frozenset(Request) - {Request.TRACK_AHEAD_FREE}  # that has an action of its own
 _ACKNOWLEDGED = {
     Mode.SR: Condition.SR_ACKNOWLEDGED,
     Mode.OS: Condition.OS_ACKNOWLEDGED,
@@ -56,10 +58,11 @@ def act(state: State, action: DriverAction) -> None:
         state.events.append(f"driver: {action.action} refused: {reason}")
 
 
-def dialogue(state: State) -> Dialogue:
+def dialogue(state: State, shown: Request | None) -> Dialogue:
+    """`shown` is the request on display."""
     store, procedure, window = state.store, state.start_of_mission, state.window
     return Dialogue(
-        _available(state),
+        _available(state, shown),
         store.driver_id,
         store.driver_id_valid,
         store.running_number,
@@ -81,12 +84,17 @@ def dialogue(state: State) -> Dialogue:
     )
 
 
-def _available(state: State) -> tuple[Action, ...]:
+def _available(state: State, shown: Request | None) -> tuple[Action, ...]:
     """The actions that have no `_obstacle`."""
     if not state.interface.cab_active:
         return (Action.ISOLATE,)
-    rules = _IN_MODE[state.mode, state.position.standstill]
-    return tuple([action for action, obstacle in rules if not (obstacle and obstacle(state))])
+    situation = state.mode, state.position.standstill, shown in _TO_ACKNOWLEDGE
+    offered, obstacles = _OFFERED[situation]
+    available = list(offered)
+    for action, obstacle in obstacles:
+        if obstacle(state):
+            available.remove(action)
+    return tuple(available)
 
 
 def _level_name(entry: OperatedLevel) -> str:
@@ -94,7 +102,7 @@ def _level_name(entry: OperatedLevel) -> str:
 
 
 def _awaiting_rbc(state: State) -> bool:
-    procedure, current = state.start_of_mission, state.session
+    procedure, current = state.start_of_mission, state.radio.session
     if procedure and (procedure.step is Step.S0 or procedure.start_selected):
         return True
     return state.radio.opening or current.start_selected or Awaited.SHUNTING in current.awaited
@@ -132,10 +140,7 @@ def request(state: State) -> Request | None:
 
 
 def _obstacle_to_acknowledging(state: State) -> str | None:
-    shown = request(state)
-    return (
-        None if shown not in (None, Request.TRACK_AHEAD_FREE) else "nothing is to be acknowledged"
-    )
+    return None if request(state) in _TO_ACKNOWLEDGE else "nothing is to be acknowledged"
 
 
 def _acknowledge(state: State, _: Any) -> str:
@@ -365,11 +370,15 @@ def _record_additional_data(
     )
 
 
+_Obstacle = Callable[[State], str | None]
+_Offer = tuple[tuple[Action, ...], list[tuple[Action, _Obstacle]]]  # and those that may be refused
+
+
 class _Rule(NamedTuple):
     take: Callable[[State, Any], str | None]  # may return what the action was about
     modes: frozenset[Mode]
     at_standstill: bool = False
-    obstacle: Callable[[State], str | None] | None = None  # any further reason to refuse it
+    obstacle: _Obstacle | None = None  # any further reason to refuse it
 
 
 _IN_SERVICE = frozenset(Mode) - OUT_OF_SERVICE
@@ -448,12 +457,18 @@ _RULES = {
         lambda state, _: state.fulfilled.add(Condition.ISOLATED), frozenset(Mode)
     ),
 }
-_IN_MODE = {
-    (mode, standstill): [
-        (action, rule.obstacle)
+
+
+def _offered(mode: Mode, standstill: bool, asked: bool) -> _Offer:
+    rules = {
+        action: rule
         for action, rule in _RULES.items()
-        if mode in rule.modes and (standstill or not rule.at_standstill)
-    ]
-    for mode in Mode
-    for standstill in (False, True)
-}
+        if mode in rule.modes
+        and (standstill or not rule.at_standstill)
+        and (asked or action is not Action.ACKNOWLEDGE)
+    }
+    return tuple(rules), [(action, r.obstacle) for action, r in rules.items() if r.obstacle]
+
+
+# By the mode, the standstill, and whether an acknowledgement is asked for.
+_OFFERED = {key: _offered(*key) for key in product(Mode, (False, True), (False, True))}

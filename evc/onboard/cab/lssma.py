@@ -32,8 +32,8 @@ def toggle_off(state: State, _: Information, __: Record) -> None:
 
 
 def displayed(state: State, mrsp: Mrsp, end: float, v_target: float) -> float | None:
-    """`end` is the supervised EOA or LOA, and `v_target` the speed there."""
-    if state.mode is not Mode.LS or (area := mode_profile.required(state)) is None:
+    """In LS. `end` is the supervised EOA or LOA, and `v_target` the speed there."""
+    if (area := mode_profile.required(state)) is None:
         return None
     lowest = v_target
     for (start, speed), (element_end, _) in pairwise([*mrsp.elements(), (math.inf, 0.0)]):

@@ -8,16 +8,17 @@ from evc.onboard.model.location import Passage
 class Location(float):
     """In metres. Its reference decides how it is relocated, and its confidence interval."""
 
-    reference: Passage | None
-
-    def __new__(cls, metres: float, reference: Passage | None = None) -> Self: ...
+    def __new__(cls, metres: float, /) -> Self:
+        """A place that is referred to no group."""
+    @property
+    def reference(self) -> Passage | None: ...
     def plus(self, metres: float) -> Location: ...
     @property
     def unlinked(self) -> bool:
         """Still referred to a group marked as unlinked (3.6.4.7)."""
 
 def located(metres: float, reference: Passage | None) -> Location:
-    """`Location(metres, reference)`, at a third of the cost."""
+    """A place that is referred to that group."""
 
 def along(
     origin: Location, rows: Sequence[Record], increment: str, q_scale: int

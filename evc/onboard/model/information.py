@@ -1,6 +1,7 @@
 """One message from the trackside, ready to be filtered (4.8) and stored."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from evc.language import Record
@@ -33,7 +34,8 @@ class Information:
     repositioning: bool = False  # announced as such by the linking (3.8.5.2.2)
     received: list[Record] = field(default_factory=list)
     received_in_version_1: list[Record] = field(default_factory=list)
-    packets: list[Record] = field(default_factory=list)  # in version 2, and valid for the direction
+    # By NID_PACKET, those that are valid for the direction, in version 2.
+    packets: dict[int, list[Record]] = field(default_factory=dict)
     # Set while it waits in the transition buffer: what is still to be evaluated.
     buffered: set[object] | None = None
     stored: set[str] = field(default_factory=set)  # the names in the Store that it has written
@@ -67,13 +69,15 @@ class Information:
         """3.7.3.1, 3.7.3.2: where a new profile, or the initial state, takes over."""
         return self.located(packet, "D_TRACKINIT") if packet["Q_TRACKINIT"] else elements[0][0]
 
-    def all(self, nid: int) -> list[Record]:
-        return [packet for packet in self.packets if packet["NID_PACKET"] == nid]
+    def all(self, nid: int) -> Sequence[Record]:
+        return self.packets.get(nid, ())
 
     def listed_groups(self, nid: int) -> frozenset[int] | None:
         """Packet 49 or 63. With no list, every group may be passed; with two, those in both."""
-        lists = [frozenset(self.identities(packet, "groups")) for packet in self.all(nid)]
-        return frozenset.intersection(*lists) if lists else None
+        if nid not in self.packets:
+            return None
+        lists = [frozenset(self.identities(packet, "groups")) for packet in self.packets[nid]]
+        return frozenset.intersection(*lists)
 
     def named_group(self, packet: Record) -> int:
         """The one group that a packet names."""

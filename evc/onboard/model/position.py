@@ -1,8 +1,8 @@
 """The train position (3.6): the LRBG, the confidence intervals and relocation.
 
-This is the only place that compares the train with a location, and the only one that knows which
-cab leads. Each `..._passed` question that is answered "no" also sets a watch, which wakes the logic
-in the first cycle in which the answer changes.
+With its base in whereabouts.pyx, this is the only place that compares the train with a location,
+and the only one that knows which cab leads. Each `..._passed` question that is answered "no" also
+sets a watch, which wakes the logic in the first cycle in which the answer changes.
 
 A distance that the train itself counts, such as that of a roll away, is `travel`: the odometer's
 reading in the train's orientation, which no balise group corrects.
@@ -15,6 +15,7 @@ from itertools import count
 from evc._curves import Odometry
 from evc.onboard.model.location import Location, Passage, Relocation, located
 from evc.onboard.model.ports import Cab
+from evc.onboard.model.whereabouts import Whereabouts
 from evc.train import Train
 
 UNKNOWN_NID_BG = 16383
@@ -33,76 +34,22 @@ def name_of(identity: int | None) -> str:
     return f"balise group {identity >> 14}/{identity & UNKNOWN_NID_BG}"
 
 
-class Position:
+class Position(Whereabouts):
+    __slots__ = ("_numbers", "_passed", "_q_nvlocacc", "_reported", "_unlinked", "valid")
+
     def __init__(self, odometry: Odometry) -> None:
-        self.odometry = odometry
-        self.lrbg: Passage | None = None
+        super().__init__(odometry)
         self.valid = True
-        self.unlinked_margin = 0.0  # how much wider the additional interval is, each way
         self._unlinked: Passage | None = None  # the last one passed since the LRBG (3.6.4.7)
         self._passed: deque[Passage] = deque(maxlen=_REMEMBERED_GROUPS)
         self._reported: deque[Passage] = deque(maxlen=_REPORTED_GROUPS)
         self._numbers = count(1)
         self._q_nvlocacc = 0.0
 
-    @property
-    def now(self) -> float:
-        return self.odometry.time
-
-    @property
-    def standstill(self) -> bool:
-        return self.odometry.v_est == 0
-
-    @property
-    def travel(self) -> float:
-        return self.odometry.distance
-
-    @property
-    def front(self) -> Location:
-        return located(self.odometry.front, self.lrbg)
-
-    @property
-    def max_safe_front(self) -> Location:
-        return located(self.odometry.max_safe_front, self.lrbg)
-
-    @property
-    def min_safe_front(self) -> Location:
-        return located(self.odometry.min_safe_front, self.lrbg)
-
-    def travel_at(self, reading: float) -> float:
-        return self.odometry.orientation * reading
-
-    def front_at(self, travel: float) -> float:
-        """Where on the axis the estimated front end is after that travel."""
-        return travel + self.odometry.antenna_to_front + self.odometry.offset
-
-    def on_odometer(self, location: float) -> float:
-        """A location as the outputs give it."""
-        return self.odometry.on_odometer(location)
-
     # Has it been passed?
-
-    def time_passed(self, time: float) -> bool:
-        return self.odometry.time_passed(time)
-
-    def wake_next_cycle(self) -> None:
-        self.odometry.time_passed(self.odometry.time)
-
-    def front_passed(self, location: Location) -> bool:
-        return self.odometry.front_passed(location)
-
-    def front_in_rear_of(self, location: Location) -> bool:
-        return self.odometry.front_in_rear_of(location)
-
-    def max_safe_front_passed(self, location: Location) -> bool:
-        return self.odometry.max_safe_front_passed(location - self.margin(location))
 
     def max_safe_front_reached(self, location: Location) -> bool:
         return self.max_safe_front_passed(location.plus(-1e-6))
-
-    def min_safe_front_passed(self, location: Location, by: float = 0) -> bool:
-        margin = self.unlinked_margin and self.margin(location)
-        return self.odometry.min_safe_front_passed(location + by + margin)
 
     def min_safe_antenna_passed(self, location: Location) -> bool:
         return self.min_safe_front_passed(location, self.odometry.antenna_to_front)
@@ -125,12 +72,6 @@ class Position:
             self.wake_next_cycle()
         return passed(limit(self.odometry.v_est))
 
-    def ran_forwards(self, since: float, more_than: float) -> bool:
-        return self.odometry.front_passed(self.front_at(since + more_than))
-
-    def ran_rearwards(self, since: float, more_than: float) -> bool:
-        return self.odometry.front_in_rear_of(self.front_at(since - more_than))
-
     def ran(self, since: float, more_than: float) -> bool:
         return self.ran_forwards(since, more_than) or self.ran_rearwards(since, more_than)
 
@@ -143,10 +84,6 @@ class Position:
         )
 
     # The confidence intervals
-
-    def margin(self, location: Location) -> float:
-        """3.6.4.7.1: what its own confidence interval adds, each way, to that of the LRBG."""
-        return self.unlinked_margin if self.unlinked_margin and location.unlinked else 0
 
     def for_max_safe_front(self, location: Location) -> Location:
         """The core knows one interval. This place in it stands for the location in its own."""
@@ -190,7 +127,7 @@ class Position:
             return located(group.place, group)
         if group.chain == lrbg.chain:
             return located(group.place, lrbg)
-        return Location(lrbg.place - _in_millimetres(lrbg.travel - group.travel), lrbg)
+        return located(lrbg.place - _in_millimetres(lrbg.travel - group.travel), lrbg)
 
     def link_to_lrbg(self, group: Passage, distance: float) -> None:
         """3.6.4.3 a: linking has come that puts an earlier group that far in rear of the LRBG."""
@@ -227,7 +164,7 @@ class Position:
 
         def relocation(location: Location) -> Location:
             by_linking = location.unlinked == by_unlinked
-            return Location(location + (0 if by_linking else _in_millimetres(correction)), group)
+            return located(location + (0 if by_linking else _in_millimetres(correction)), group)
 
         return relocation if two_references else None
 

@@ -1,16 +1,21 @@
 """Continuous and non-continuous profiles (3.6.3.2), as immutable values."""
 
-from collections.abc import Iterable, Iterator
-from itertools import pairwise
-from operator import attrgetter
-from typing import Protocol, Self, TypeVar
+from collections.abc import Iterable
+from typing import Protocol, TypeVar
 
 from msgspec import Struct
 from msgspec.structs import replace
 
 from evc.onboard.model.location import NOWHERE, Location
 
-_start = attrgetter("start")
+
+class Area(Struct, frozen=True):
+    """An element of a non-continuous profile."""
+
+    start: Location
+    end: Location
+    value: float = 0  # a speed
+    train_length_delay: bool = False
 
 
 class Step(Struct, frozen=True):
@@ -24,25 +29,31 @@ class Profile(Struct, frozen=True):
 
     steps: tuple[Step, ...] = ()
 
-    def elements(self) -> Iterator[tuple[Step, Location]]:
-        """Each step with its end."""
-        return zip(self.steps, [*map(_start, self.steps[1:]), NOWHERE])  # noqa: B905
+    def areas(self) -> tuple[Area, ...]:
+        """Each step as far as the next one, for a profile without an end."""
+        areas: tuple[Area, ...] = ()
+        end = NOWHERE
+        for step in self.steps[::-1]:
+            areas, end = (Area(step.start, end, step.value or 0), *areas), step.start
+        return areas
 
-    def replaced_by(self, new: Iterable[Step]) -> Self:
+    def replaced_by(self, new: list[Step]) -> "Profile":
         """3.7.3.1 a, b"""
-        steps = tuple(new)
-        start = steps[0].start
-        return type(self)((*[step for step in self.steps if step.start < start], *steps))
+        start = new[0].start
+        return Profile(tuple([step for step in self.steps if step.start < start] + new))
 
-    def until(self, location: Location) -> Self:
+    def until(self, location: Location) -> "Profile":
         return self.replaced_by([Step(location, None)]) if self.steps else self
 
-    def since(self, location: Location) -> Self:
-        kept = [step for step, after in pairwise(self.steps) if after.start > location]
-        kept += self.steps[-1:] if location < NOWHERE else ()
-        if kept and kept[0].start < location:
-            kept[0] = replace(kept[0], start=location)
-        return type(self)(tuple(kept))
+    def since(self, location: Location) -> "Profile":
+        steps = self.steps
+        if not steps or steps[0].start >= location:
+            return self
+        first = 1
+        while first < len(steps) and steps[first].start <= location:
+            first += 1
+        held = steps[first - 1]
+        return Profile((Step(location, held.value, held.train_length_delay),) + steps[first:])  # noqa: RUF005
 
     def stretch_at(self, location: Location) -> tuple[Location, Location] | None:
         """The start and end of the unbroken description that holds `location`."""
@@ -62,15 +73,6 @@ class Profile(Struct, frozen=True):
     def covers(self, start: Location, end: Location) -> bool:
         stretch = self.stretch_at(min(start, end))
         return stretch is not None and stretch[1] >= end
-
-
-class Area(Struct, frozen=True):
-    """An element of a non-continuous profile."""
-
-    start: Location
-    end: Location
-    value: float = 0  # a speed
-    train_length_delay: bool = False
 
 
 class _HasExtent(Protocol):

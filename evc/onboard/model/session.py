@@ -23,6 +23,11 @@ class Phase(enums.Enum):
     TERMINATING = "terminating"  # 3.5.5.2
 
 
+_OPENING = {Phase.CALLING, Phase.INITIATING, Phase.CALLED}
+_ESTABLISHED = {Phase.ESTABLISHED, Phase.RECONNECTING}
+_UNCONNECTED = {Phase.CLOSED, Phase.CALLING, Phase.RECONNECTING}
+
+
 class Role(enums.Enum):
     """What the peer is to the train."""
 
@@ -103,15 +108,15 @@ class Session:
 
     @property
     def opening(self) -> bool:
-        return self.phase in (Phase.CALLING, Phase.INITIATING, Phase.CALLED)
+        return self.phase in _OPENING
 
     @property
     def established(self) -> bool:
-        return self.phase in (Phase.ESTABLISHED, Phase.RECONNECTING)
+        return self.phase in _ESTABLISHED
 
     @property
     def connected(self) -> bool:
-        return self.phase not in (Phase.CLOSED, Phase.CALLING, Phase.RECONNECTING)
+        return self.phase not in _UNCONNECTED
 
     @property
     def ending(self) -> bool:
@@ -169,7 +174,7 @@ class RadioEquipment:
 
     @property
     def opening(self) -> bool:
-        return self.session.opening or self.next_rbc is not None
+        return self.session.phase in _OPENING or self.next_rbc is not None
 
     @property
     def sessions(self) -> list[Session]:

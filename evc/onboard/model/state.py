@@ -157,7 +157,11 @@ class State:
     trip_reason: Condition | None = None
     mode_due: Due | None = None
 
+    # Only `operate` changes these four.
     operated: OperatedLevel | None = None
+    level: Level | None = None
+    radio_level: bool = False  # it is 2 or 3
+    etcs_level: bool = False  # it is 1, 2 or 3
     former_level: OperatedLevel | None = None  # invalid since No Power (4.11)
     # In NP: what was valid when the power went, and so can be confirmed (4.11.1.3).
     position_was_valid: bool = False
@@ -187,17 +191,9 @@ class State:
         """With the supervising RBC."""
         return self.radio.session
 
-    @property
-    def level(self) -> Level | None:
-        return self.operated.level if self.operated else None
-
-    @property
-    def radio_level(self) -> bool:
-        return self.operated is not None and self.operated.level in _RADIO_LEVELS
-
-    @property
-    def etcs_level(self) -> bool:
-        return self.operated is not None and self.operated.level in _ETCS_LEVELS
+    def operate(self, operated: OperatedLevel | None) -> None:
+        self.operated, self.level = operated, operated.level if operated else None
+        self.radio_level, self.etcs_level = self.level in _RADIO_LEVELS, self.level in _ETCS_LEVELS
 
     @property
     def min_safe_rear(self) -> Location:

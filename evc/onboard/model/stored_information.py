@@ -9,7 +9,7 @@ from msgspec.structs import replace
 
 from evc.national_values import NationalValues
 from evc.onboard.model.journal import Rbc
-from evc.onboard.model.location import NOWHERE, Location, Relocation, relocated
+from evc.onboard.model.location import NOWHERE, Location, Relocation, located, relocated
 from evc.onboard.model.ports import Mode
 from evc.onboard.model.profiles import Area, Profile, areas_until
 from evc.onboard.model.values import (
@@ -147,7 +147,7 @@ class Store:
             self.level_order = None
         if pending := self.pending_national:
             self.pending_national = replace(pending, rearwards=not pending.rearwards)
-        self.relocate(lambda location: Location(-location, location.reference))
+        self.relocate(lambda location: located(-location, location.reference))
         self.delete("former_eoa")
 
     def relocate(self, relocation: Relocation) -> None:

@@ -126,7 +126,8 @@ def _order(state: State, order: LevelOrder) -> None:
 
 def _switch(state: State, target: OperatedLevel) -> None:
     current, was_radio = state.session, state.radio_level
-    state.operated, state.former_level = target, None
+    state.operate(target)
+    state.former_level = None
     current.report_due |= state.mode is not Mode.SL  # 3.6.5.1.4 g, 4.5.2
     if state.start_of_mission and not (was_radio and state.radio_level):
         state.start_of_mission.level_entered = True

@@ -13,10 +13,12 @@ from evc.onboard.model.state import (
     State,
     Stay,
 )
-from evc.onboard.model.values import SrDistance
+from evc.onboard.model.stored_information import modes
+from evc.onboard.model.values import Authority, SrDistance
 from evc.onboard.procedures import mission, power, supervision
 from evc.onboard.track import mode_profile
 
+_UNFITTED = modes("UN SN")
 _TRIP = (12, 16, 17, 18, 20, 41, 65, 66, 69)
 
 # 4.6.2: from each mode, the next mode and its conditions, the highest priority first.
@@ -142,12 +144,17 @@ _ACKNOWLEDGED_AFTERWARDS = {condition for row in _IN_AREA.values() for condition
 def transit(state: State, *, reading: bool = False) -> bool:
     """Makes the transition of the highest priority, if one is due.
 
-    While more messages of this cycle are to be read, a place that is passed waits (A.3.5.2).
+    Events are put into `state.fulfilled` where they happen, and states are added here. While more
+    messages of this cycle are to be read, a place that is passed waits (A.3.5.2).
     """
     fulfilled, state.fulfilled = state.fulfilled, set()
-    fulfilled |= _standing(state) | _at_level_border(state, fulfilled)
-    if not reading:
-        fulfilled |= _passed(state)
+    if state.mode in _UNFITTED or not state.etcs_level:
+        fulfilled |= _at_level_border(state, fulfilled)
+    _add_of_interface(state, fulfilled)
+    if state.store.authority:
+        _add_of_authority(state, fulfilled)
+        if not reading and state.mode in WITH_AUTHORITY:
+            _add_passed(state, state.store.authority, fulfilled)
     if fulfilled.isdisjoint(_LEAVING[state.mode]):
         return False
     for mode, conditions in _FROM[state.mode].items():
@@ -158,61 +165,56 @@ def transit(state: State, *, reading: bool = False) -> bool:
     return False
 
 
-def _standing(state: State) -> set[Condition]:
-    """The conditions that are states; events are put into `state.fulfilled` where they happen."""
-    store = state.store
-    fulfilled = {Condition.POWERED if state.interface.powered else Condition.NOT_POWERED}
+def _add_of_interface(state: State, fulfilled: set[Condition]) -> None:
+    interface = state.interface
+    fulfilled.add(Condition.POWERED if interface.powered else Condition.NOT_POWERED)
     if state.fault is not None:
         fulfilled.add(Condition.FAULT)
-    fulfilled |= _of_interface(state)
-    if store.authority is None or not state.etcs_level:
-        return fulfilled
+    if interface.cab_active:
+        fulfilled.add(Condition.DESK_OPEN)
+        if state.store.stop_shunting:
+            fulfilled.add(Condition.DESK_OPEN_AFTER_STOP_SHUNTING)
+        else:
+            fulfilled.add(Condition.DESK_OPEN_FOR_SHUNTING)
+    else:
+        fulfilled.add(Condition.DESK_CLOSED)
+        if not state.stay.maintain_shunting:
+            fulfilled.add(Condition.DESK_CLOSED_IN_SH)
+        elif interface.passive_shunting:
+            fulfilled.add(Condition.PASSIVE_SHUNTING)
+        if not interface.passive_shunting:
+            fulfilled.add(Condition.DESK_CLOSED_WITHOUT_PASSIVE_SHUNTING)
+    if state.position.standstill:
+        if not interface.sleeping:
+            fulfilled.add(Condition.WOKEN)
+        elif not interface.cab_active:
+            fulfilled.add(Condition.SLEEPING)
+        if not interface.non_leading:
+            fulfilled.add(Condition.NON_LEADING_ENDED)
 
+
+def _add_of_authority(state: State, fulfilled: set[Condition]) -> None:
+    if not state.etcs_level:
+        return
     if area := mode_profile.required(state):
         fulfilled.update(_IN_AREA[area.mode][:2])
     else:
         by_radio = state.radio_level
         fulfilled.add(Condition.AUTHORITY_BY_RADIO if by_radio else Condition.AUTHORITY_IN_LEVEL_1)
-        if store.train_data_valid:
+        if state.store.train_data_valid:
             fulfilled.add(Condition.AUTHORITY_AT_START)
-    return fulfilled
 
 
-def _of_interface(state: State) -> set[Condition]:
-    interface, standstill = state.interface, state.position.standstill
-    if not interface.cab_active:
-        held = {Condition.DESK_CLOSED}
-        if not state.stay.maintain_shunting:
-            held.add(Condition.DESK_CLOSED_IN_SH)
-        elif interface.passive_shunting:
-            held.add(Condition.PASSIVE_SHUNTING)
-        if not interface.passive_shunting:
-            held.add(Condition.DESK_CLOSED_WITHOUT_PASSIVE_SHUNTING)
-        if standstill and interface.sleeping:
-            held.add(Condition.SLEEPING)
-    elif state.store.stop_shunting:
-        held = {Condition.DESK_OPEN, Condition.DESK_OPEN_AFTER_STOP_SHUNTING}
-    else:
-        held = {Condition.DESK_OPEN, Condition.DESK_OPEN_FOR_SHUNTING}
-    if standstill and not interface.sleeping:
-        held.add(Condition.WOKEN)
-    if standstill and not interface.non_leading:
-        held.add(Condition.NON_LEADING_ENDED)
-    return held
-
-
-def _passed(state: State) -> set[Condition]:
-    store, position, fulfilled = state.store, state.position, set()
-    if store.authority and state.mode in WITH_AUTHORITY:
-        for end in supervision.trip_locations(state, store.authority):
-            if state.radio_level and position.min_safe_front_passed(end):  # 3.13.10.2.6
-                fulfilled.add(Condition.EOA_PASSED_BY_FRONT)
-            if state.level is Level.L1 and position.min_safe_antenna_passed(end):  # 3.13.10.2.7
-                fulfilled.add(Condition.EOA_PASSED_BY_ANTENNA)
-        front = position.front
-        if store.ssp.starts_after(front) or store.gradients.starts_after(front):
-            fulfilled.add(Condition.NO_TRACK_DESCRIPTION)
-    return fulfilled
+def _add_passed(state: State, authority: Authority, fulfilled: set[Condition]) -> None:
+    store, position = state.store, state.position
+    for end in supervision.trip_locations(state, authority):
+        if state.radio_level and position.min_safe_front_passed(end):  # 3.13.10.2.6
+            fulfilled.add(Condition.EOA_PASSED_BY_FRONT)
+        if state.level is Level.L1 and position.min_safe_antenna_passed(end):  # 3.13.10.2.7
+            fulfilled.add(Condition.EOA_PASSED_BY_ANTENNA)
+    front = position.front
+    if store.ssp.starts_after(front) or store.gradients.starts_after(front):
+        fulfilled.add(Condition.NO_TRACK_DESCRIPTION)
 
 
 def _at_level_border(state: State, events: set[Condition]) -> set[Condition]:
@@ -221,7 +223,7 @@ def _at_level_border(state: State, events: set[Condition]) -> set[Condition]:
         return {Condition.LEVEL_0_ENTERED}
     if state.level is Level.LNTC:
         return {Condition.LEVEL_NTC_ENTERED}
-    if state.mode not in (Mode.UN, Mode.SN):
+    if state.mode not in _UNFITTED:
         return set()
     conditions = set()
     if state.store.override and state.level is Level.L1:

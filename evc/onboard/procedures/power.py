@@ -48,7 +48,8 @@ def lose(state: State) -> None:
     state.position_was_valid, state.position.valid = state.position.valid, False
     state.level_was_valid = state.operated is not None
     state.former_level = state.operated or state.former_level
-    state.operated = state.level_due = state.mode_due = state.fault = None
+    state.operate(None)
+    state.level_due = state.mode_due = state.fault = None
     state.brakes.clear()
     state.notices.clear()
     state.train, state.external_items = state.configured_train, {}
@@ -79,6 +80,7 @@ def restore(state: State) -> None:
     if unmoved and state.position_was_valid:
         state.position.valid = True
     if unmoved and state.level_was_valid:
-        state.operated, state.former_level = state.former_level, None
+        state.operate(state.former_level)
+        state.former_level = None
     else:
         state.store.delete("supported_levels", "loop")

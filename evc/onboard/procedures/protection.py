@@ -50,16 +50,17 @@ def supervise(state: State) -> None:
         and position.ran_rearwards(state.stay.since, state.store.national.d_nvpotrp)
     ):  # 4.4.14.1.3
         _command(state, Brake.POST_TRIP_DISTANCE, "post trip distance exceeded")
-    _supervise_reversing_distance(state)
+    if state.store.reversing:
+        _supervise_reversing_distance(state)
     if state.window and not position.standstill:  # 3.18.3.3.1, 4.4.11.1.5.1
         state.window = None
         if state.mode is not Mode.SB:
             _command(state, Brake.MOVED_DURING_ENTRY, "movement during data entry")
     _supervise_acknowledgements(state)
 
-    if state.mode in modes("SL NL PS"):  # entered at standstill; another engine protects the train
-        state.brakes -= _RELEASED_BY_DRIVER if position.standstill else set()
     if position.standstill:
+        if state.mode in modes("SL NL PS"):  # another engine protects the train
+            state.brakes -= _RELEASED_BY_DRIVER
         state.brakes.discard(Brake.FORMER_INTERVENTION)  # 3.13.10.2.2
         for brake, cause in _RELEASED_AT_STANDSTILL.items():
             if brake in state.brakes:

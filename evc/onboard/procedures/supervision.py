@@ -25,6 +25,7 @@ from evc.units import from_kmh, to_kmh
 _Stretch = TypeVar("_Stretch", Area, Tsr)
 _Move = Callable[[Location], Location]
 _MONITORED = modes("FS LS OS SR UN SH RV")
+_CEILING_ONLY = modes("SH RV")
 _EVERYWHERE = Area(FAR_BEHIND, NOWHERE)
 
 
@@ -36,6 +37,9 @@ class End(Struct, frozen=True):
     eoa: Location = NOWHERE
     svl: Location = NOWHERE
     release: float | Release | None = None
+
+
+_NO_END = End()
 
 
 class _Supervised(Struct, frozen=True, kw_only=True):
@@ -53,7 +57,7 @@ class _Supervised(Struct, frozen=True, kw_only=True):
     default_gradient: float = 0
     slippery: tuple[Area, ...] = ()
     inhibitions: tuple[tuple[str, Location], ...] = ()  # each special brake, from a place on
-    end: End = End()
+    end: End = _NO_END
     sr_end: float = math.inf
 
 
@@ -73,19 +77,16 @@ class Supervision:
     def __init__(self, monitor: Monitor) -> None:
         self.monitor = monitor
         self.stale = False  # build again, even from the same data
+        self.end = _NO_END
         self._loaded: _Supervised | None = None
         self._planning: tuple[float, Planning] | None = None  # with the offset that it is for
-
-    @property
-    def end(self) -> End:
-        return self._loaded.end if self._loaded else End()
 
     def update(self, state: State) -> None:
         """Raises OverflowError for track data beyond the core's buffers."""
         if state.mode not in _MONITORED:
             if self.monitor.emergency_brake and not state.position.standstill:
                 state.brakes.add(Brake.FORMER_INTERVENTION)
-            self._loaded = None
+            self._loaded, self.end = None, _NO_END
             self.monitor.stop()
             return
         supervised = _gather(state)
@@ -96,7 +97,7 @@ class Supervision:
     def _rebuild(self, new: _Supervised) -> None:
         """Builds the MRSP, the targets and the curves."""
         old, targets = self._loaded, self.monitor.targets
-        self._loaded, self._planning, self.stale = None, None, False
+        self._loaded, self.end, self._planning, self.stale = None, _NO_END, None, False
         if old is None or (old.train, old.national) != (new.train, new.national):
             targets.brakes.load(new.train, new.national)
         targets.brakes.set_active(new.special_brakes)
@@ -107,13 +108,12 @@ class Supervision:
         targets.set_eoa(new.end.eoa, new.end.svl)
         targets.set_sr_end(new.sr_end)
         self.monitor.rebuild()
-        self._loaded = new
+        self._loaded, self.end = new, new.end
 
     def planning(self) -> Planning:
-        loaded, targets, offset = self._loaded, self.monitor.targets, self.monitor.odometry.offset
-        assert loaded is not None
+        odometry, targets, end = self.monitor.odometry, self.monitor.targets, self.end
+        offset = odometry.offset
         if self._planning is None or self._planning[0] != offset:
-            end = loaded.end
             self._planning = (
                 offset,
                 Planning(
@@ -123,8 +123,8 @@ class Supervision:
                     end.eoa - offset,
                     end.svl - offset,
                     end.loa - offset,
-                    round(to_kmh(end.v_loa), 6),
-                    self.monitor.odometry.orientation,
+                    round(to_kmh(end.v_loa), 6) if end.v_loa else 0.0,
+                    odometry.orientation,
                 ),
             )
         return self._planning[1]
@@ -172,7 +172,7 @@ def _gather(state: State) -> _Supervised:
         national=store.national,
         special_brakes=state.interface.special_brakes,
         ceiling=_ceiling(state),
-        ceiling_only=mode in (Mode.SH, Mode.RV),
+        ceiling_only=mode in _CEILING_ONLY,
         ssp=store.ssp if full else Profile(),
         restrictions=_restrictions(state) if full else (),
         tsrs=() if mode is Mode.SH else store.tsrs,
@@ -180,7 +180,7 @@ def _gather(state: State) -> _Supervised:
         default_gradient=store.default_gradient,
         slippery=(_EVERYWHERE,) if store.slippery_by_driver else store.slippery_areas,  # 3.13.5.4
         inhibitions=conditions.inhibited_brakes(state),
-        end=_end(state, store.authority) if full and store.authority else End(),
+        end=_end(state, store.authority) if full and store.authority else _NO_END,
         sr_end=position.front_at(override.sr_end(state)) if mode is Mode.SR else math.inf,
     )
     return _in_one_interval(position, supervised) if position.unlinked_margin else supervised
@@ -227,29 +227,34 @@ def _in_one_interval(position: Position, data: _Supervised) -> _Supervised:
 
 def _ceiling(state: State) -> float:
     """The restrictions that hold everywhere (3.11.7, 3.11.8, 3.11.10)."""
-    store, national, mode = state.store, state.store.national, state.mode
-    speeds = [] if mode is Mode.SH else [from_kmh(state.train.max_speed_kmh)]
-    if mode in (Mode.OS, Mode.LS):
-        area = mode_profile.required(state)
-        speeds.append(mode_profile.speed(state, mode, area.speed if area else None))
-    elif mode is Mode.SH:
-        speeds.append(mode_profile.speed(state, mode, store.sh_speed))
-    elif mode is Mode.SR:
-        speeds.append(national.v_nvstff if store.sr_speed is None else store.sr_speed)
-    elif mode is Mode.UN:
-        speeds.append(national.v_nvunfit)
-    elif mode is Mode.RV:
-        speeds.append(store.reversing.speed if store.reversing else 0)
+    store, mode = state.store, state.mode
+    speed = math.inf if mode is Mode.SH else from_kmh(state.train.max_speed_kmh)
+    if mode is not Mode.FS:
+        speed = min(speed, _mode_speed(state))
     if store.override and state.level is not Level.LNTC:  # 5.8.3.6
-        speeds.append(national.v_nvsupovtrp)
-    return min(speeds)
+        speed = min(speed, store.national.v_nvsupovtrp)
+    return speed
+
+
+def _mode_speed(state: State) -> float:
+    """3.11.7, for each monitored mode but FS."""
+    store, national, mode = state.store, state.store.national, state.mode
+    if mode is Mode.SH:
+        return mode_profile.speed(state, mode, store.sh_speed)
+    if mode is Mode.SR:
+        return national.v_nvstff if store.sr_speed is None else store.sr_speed
+    if mode is Mode.UN:
+        return national.v_nvunfit
+    if mode is Mode.RV:
+        return store.reversing.speed if store.reversing else 0
+    area = mode_profile.required(state)
+    return mode_profile.speed(state, mode, area.speed if area else None)
 
 
 def _restrictions(state: State) -> tuple[Area, ...]:
     store = state.store
-    signals = [Area(step.start, end, step.value or 0) for step, end in store.v_main.elements()]
     if not (store.level_crossings or store.mode_profile or store.braking_distances):
-        return (*signals, *store.asp)
+        return store.v_main.areas() + store.asp
     crossings = (
         Area(lx.restricted_from, lx.end, lx.speed)
         for lx in state.store.level_crossings
@@ -261,7 +266,8 @@ def _restrictions(state: State) -> tuple[Area, ...]:
         for area in state.store.mode_profile
         if area.mode is state.mode
     )
-    return (*signals, *state.store.asp, *crossings, *areas, *braking_distance.restrictions(state))
+    for_braking = braking_distance.restrictions(state)
+    return (*store.v_main.areas(), *store.asp, *crossings, *areas, *for_braking)
 
 
 def _end(state: State, authority: Authority) -> End:

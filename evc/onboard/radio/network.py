@@ -20,10 +20,10 @@ def ordered(state: State) -> tuple[str | None, ...]:
     """The network of each mobile. One that is in use keeps its own until it is free (3.5.6.6)."""
     if state.mode is Mode.NP:
         return ()
-    networks = [state.store.radio_network] * state.train.mobiles
+    networks = [_digits(state.store.radio_network)] * state.train.mobiles
     for session in state.radio.sessions:
-        networks[session.mobile] = session.network
-    return tuple([None if nid_mn is None else _digits(nid_mn) for nid_mn in networks])
+        networks[session.mobile] = _digits(session.network)
+    return tuple(networks)
 
 
 def require_registration(state: State) -> None:
@@ -32,5 +32,5 @@ def require_registration(state: State) -> None:
         raise Refused("no mobile is registered with a radio network")
 
 
-def _digits(nid_mn: int) -> str:
-    return f"{nid_mn:06X}".rstrip("F")
+def _digits(nid_mn: int | None) -> str | None:
+    return None if nid_mn is None else f"{nid_mn:06X}".rstrip("F")

@@ -125,7 +125,7 @@ def flush(state: State) -> None:
     """Sends what this cycle has made due, to every RBC in session (3.15.1.3.4)."""
     radio = state.radio
     was_moving, radio.moving = radio.moving, not state.position.standstill
-    due, state.session.report_due = state.session.report_due, False
+    due, radio.session.report_due = radio.session.report_due, False
     if not radio.sessions:
         return
     sessions = radio.with_rbc()

@@ -41,8 +41,8 @@ def ask_at_start(state: State) -> None:
 
 
 def flush(state: State, targets: Targets) -> None:
-    session, position = state.session, state.position
-    if not (session.established and state.radio_level) or session.train_data_stamp is not None:
+    session, position = state.radio.session, state.position
+    if not (state.radio_level and session.established) or session.train_data_stamp is not None:
         return  # 5.4.3.2 S11: the RBC acknowledges the Train Data first
     reasons = _standing(state) | _approaching(state, targets)
     session.reasons_sent &= reasons

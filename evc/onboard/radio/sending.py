@@ -63,6 +63,8 @@ def note_error(session: Session, error: Error) -> None:
 
 def transmit(state: State) -> tuple[Radio, ...]:
     """Empties the outbox. Every report holds the position, mode and level of the cycle's end."""
+    if not state.radio.outbox:
+        return ()
     outbox, state.radio.outbox, sent = state.radio.outbox, [], []
     for item in outbox:
         rbc, riu = item.session.rbc, item.session.role is Role.INFILL

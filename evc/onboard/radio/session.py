@@ -235,9 +235,10 @@ def take_acknowledgement(state: State, information: Information, _: Record) -> N
 
 
 def supervise(state: State) -> None:
-    if state.session.phase is Phase.CLOSED and not _starting(state):
-        state.session.indication = Indication.NO_CONNECTION  # 3.5.7.5 [3]
-    for session in list(state.radio.sessions):
+    radio = state.radio
+    if radio.session.phase is Phase.CLOSED and not _starting(state):
+        radio.session.indication = Indication.NO_CONNECTION  # 3.5.7.5 [3]
+    for session in tuple(radio.sessions):
         _supervise(state, session)
 
 

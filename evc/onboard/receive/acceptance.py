@@ -3,9 +3,10 @@
 Nothing from the trackside is stored by any other way.
 """
 
-from collections import defaultdict, deque
+from collections import deque
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from operator import attrgetter
 
 from msgspec import Struct
 
@@ -30,13 +31,21 @@ from evc.onboard.track import track_description, versions
 
 _REQUEST_TO_SHORTEN, _INFILL = 9, 136
 _NOW = 32767  # D_LEVELTR
-_TAKEN = {nid for nid, _ in PACKETS}
-_ON_THEIR_OWN = _TAKEN - COMPANIONS.keys()
+# For each packet, its rules with their places in the order of evaluation.
+_RULES = {
+    nid: [(place, rule) for place, (its, rule) in enumerate(PACKETS) if its == nid]
+    for nid, _ in PACKETS
+}
+_ON_THEIR_OWN = _RULES.keys() - COMPANIONS.keys()
 
 
 class _Part(Struct, frozen=True):
     rule: Rule
     record: Record  # a packet, or the header of a message
+    place: int = -1  # in the order of evaluation
+
+
+_place = attrgetter("place")
 
 
 def take(
@@ -90,7 +99,7 @@ def evaluate(state: State, information: Information) -> None:
             except Refused as refusal:
                 _reject(state, information, part, str(refusal))
 
-    waiting = set[object]()
+    waiting: set[object] = set()
     for part, cell in other_level:  # only now is the message's own level order known (4.8.1.3)
         if released is None and filters.kept_for_transition(state, cell):
             waiting.add(part.rule)
@@ -173,35 +182,35 @@ def _parts(state: State, information: Information) -> list[_Part]:
             return []
         parts.append(_Part(MESSAGES[nid], message))
 
-    packets = versions.in_version_2(information)
-    information.packets = [each for each in packets if valid_for(information.nominal, each)]
-    by_nid: dict[int, list[Record]] = defaultdict(list)
-    for packet in information.packets:
-        by_nid[packet["NID_PACKET"]].append(packet)
-    if information.buffered is None:
-        state.events += _left_out(information, packets, set(by_nid))
+    packets, all_valid, taken = versions.in_version_2(information), True, []
+    valid: dict[int, list[Record]] = {}
+    for packet in packets:
+        if not valid_for(information.nominal, packet):
+            all_valid = False
+            continue
+        nid = packet["NID_PACKET"]
+        valid.setdefault(nid, []).append(packet)
+        for place, rule in _RULES.get(nid, ()):
+            if rule.when is None or rule.when(packet):
+                taken.append(_Part(rule, packet, place))
+    information.packets = valid
+    if information.buffered is None and not (all_valid and _ON_THEIR_OWN.issuperset(valid)):
+        state.events += _left_out(information, packets)
     if message is not None and message["NID_MESSAGE"] == _REQUEST_TO_SHORTEN:
         return parts  # its packets are only a proposal
-    return parts + [
-        _Part(rule, packet)
-        for nid, rule in PACKETS
-        if nid in by_nid
-        for packet in by_nid[nid]
-        if rule.when is None or rule.when(packet)
-    ]
+    taken.sort(key=_place)
+    return parts + taken
 
 
-def _left_out(information: Information, packets: list[Record], present: set[int]) -> list[str]:
-    notes = []
-    if len(information.packets) == len(packets) and present <= _ON_THEIR_OWN:
-        return []
+def _left_out(information: Information, packets: list[Record]) -> list[str]:
+    notes, present = [], information.packets.keys()
     for packet in packets:
         nid = packet["NID_PACKET"]
         if not valid_for(information.nominal, packet):
             # A balise's packets for the other direction are for other trains, and not worth a word.
             if information.from_rbc or information.nominal is None:
                 notes.append(f"{_name(packet)} rejected: {_wrong_direction(information)}")
-        elif nid not in _TAKEN and nid not in COMPANIONS:
+        elif nid not in _RULES and nid not in COMPANIONS:
             notes.append(f"{_name(packet)} ignored: it belongs to a later system version")
         elif COMPANIONS.get(nid) and not information.from_rbc and not COMPANIONS[nid] & present:
             notes.append(f"{_name(packet)} ignored: it came without an authority")

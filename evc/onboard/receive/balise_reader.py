@@ -35,17 +35,19 @@ class Reading(Struct, frozen=True, eq=False):
 def read(balise: Balise, position: Position) -> Reading:
     time, error = position.odometry.passage(balise.at_m)
     at, bits, header = position.travel_at(balise.at_m), balise.user_bits, None
-    telegram = fault = identity = None
+    telegram = fault = None
     try:
         if bits is None:
             if balise.shaped_bits is None:
                 raise LanguageError("no telegram was decoded")
             bits = deshape(balise.shaped_bits)
-        header = decode_header(bits)
-        identity = identity_of(header["NID_C"], header["NID_BG"])
-        telegram = decode_telegram(bits)
+        try:
+            telegram = decode_telegram(bits)
+        finally:  # a faulty telegram may still say whose it is
+            header = telegram.header if telegram else decode_header(bits)
     except LanguageError as cause:
         fault = str(cause)
+    identity = identity_of(header["NID_C"], header["NID_BG"]) if header else None
     return Reading(at, time, error, bits, header, telegram, fault, identity)
 
 
@@ -56,6 +58,7 @@ class Group:
     by_pig: dict[int, Reading] = field(default_factory=dict)  # those with a header, likewise
     header: Record | None = None  # of the first of these
     identity: int | None = None
+    passed_nominal: bool | None = None  # 3.4.2.2.2, 3.4.2.4.1
     to_come: int = 1  # how many of its balises can lie further on
 
     @property
@@ -63,36 +66,34 @@ class Group:
         return self.header is not None and bool(self.header["Q_LINK"])  # 3.16.2.2.1
 
     @property
-    def passed_nominal(self) -> bool | None:
-        """3.4.2.2.2, 3.4.2.4.1"""
-        numbers = list(self.by_pig)
-        return numbers[0] < numbers[-1] if len(numbers) > 1 else None
-
-    @property
     def reference(self) -> Reading:
         """The balise that gives the location (3.4.2.2.1, 3.16.2.3.3)."""
         return self.by_pig[min(self.by_pig)] if self.by_pig else self.readings[0]
 
     def add(self, reading: Reading) -> None:
-        if reading.header is not None:
-            if repeated := self.by_pig.get(reading.header["N_PIG"]):
-                self.readings.remove(repeated)
-            self.by_pig[reading.header["N_PIG"]] = reading
-            first = next(iter(self.by_pig.values()))
-            self.header, self.identity = first.header, first.identity
         self.readings.append(reading)
-        self.to_come = self._count_to_come()
+        if reading.header is not None:
+            n_pig = reading.header["N_PIG"]
+            if repeated := self.by_pig.get(n_pig):
+                self.readings.remove(repeated)
+            self.by_pig[n_pig] = reading
+        if not self.by_pig:
+            return
+        numbers = list(self.by_pig)
+        first, last = numbers[0], numbers[-1]
+        self.header, self.identity = self.by_pig[first].header, self.by_pig[first].identity
+        self.passed_nominal = None if first == last else first < last
+        self.to_come = self._count_to_come(last)
 
-    def _count_to_come(self) -> int:
-        if self.header is None:
-            return 1
-        first, last, n_total = self.header["N_PIG"], [*self.by_pig][-1], self.header["N_TOTAL"]
-        unreadable_since = len(self.readings) - 1 - self.readings.index(self.by_pig[last])
-        if first == last:  # it may be passed either way
+    def _count_to_come(self, last: int) -> int:
+        assert self.header is not None
+        n_total, read = self.header["N_TOTAL"], len(self.readings)
+        unreadable_since = read - 1 - self.readings.index(self.by_pig[last])
+        if self.passed_nominal is None:  # it may be passed either way
             by_number = max(last, n_total - last)
         else:
-            by_number = n_total - last if first < last else last
-        return min(by_number - unreadable_since, n_total + 1 - len(self.readings))
+            by_number = n_total - last if self.passed_nominal else last
+        return min(by_number - unreadable_since, n_total + 1 - read)
 
     def within_reach(self) -> int:
         """How many spacings on the next balise can lie, if duplicates are to fill the gap."""
@@ -101,22 +102,28 @@ class Group:
 
     def invalid(self) -> str | None:
         """3.16.2.4.1 c and d"""
-        headers = [reading.header for reading in self.by_pig.values() if reading.header]
+        kinds, counters = set(), set()
         for reading in self.by_pig.values():
-            if reading.fault:
+            if reading.telegram is None:
                 return reading.fault
-        if len({(header["N_TOTAL"], header["Q_LINK"]) for header in headers}) > 1:
+            header = reading.telegram.header
+            kinds.add((header["N_TOTAL"], header["Q_LINK"]))
+            counters.add(header["M_MCOUNT"])
+        if len(kinds) > 1:
             return "its telegrams' headers disagree"
-        if any(header["N_PIG"] > header["N_TOTAL"] for header in headers):
+        if self.header and max(self.by_pig) > self.header["N_TOTAL"]:
             return "N_PIG is greater than N_TOTAL"
-        counters = {header["M_MCOUNT"] for header in headers} - {_FITS_ALL}
+        counters.discard(_FITS_ALL)
         if len(counters) > 1 or _FITS_NONE in counters:  # 3.16.2.4.7
             return "its message counters do not match"
         return None
 
     def incomplete(self) -> str | None:
-        """3.16.2.4.1 a and b, unless a duplicate makes up for it (3.16.2.4.2)."""
-        if self.header and self.by_pig.keys() >= set(range(self.header["N_TOTAL"] + 1)):
+        """3.16.2.4.1 a and b, unless a duplicate makes up for it (3.16.2.4.2).
+
+        For a group that is not `invalid`.
+        """
+        if self.header and len(self.by_pig) > self.header["N_TOTAL"]:
             return None
         unreadable = next((reading.fault for reading in self.readings if not reading.header), None)
         if self.header is None:
@@ -131,26 +138,25 @@ class Group:
 
     def telegrams(self) -> list[Telegram]:
         """One of each pair of duplicates: the later, unless only it holds default information."""
-        order = list(self.by_pig)
-
-        def rank(pig: int) -> tuple[bool, int]:
-            return not self.by_pig[pig].has(_DEFAULT_INFORMATION), order.index(pig)  # 3.16.2.4.8
-
         return [
-            reading.telegram
+            telegram
             for pig, reading in self.by_pig.items()
-            if reading.telegram
-            and not (
-                (twin := self._duplicate_of(pig)) != pig
-                and twin in self.by_pig
-                and rank(twin) > rank(pig)
-            )
+            if (telegram := reading.telegram)
+            and not (telegram.header["M_DUP"] and self._yields_to_duplicate(pig))
         ]
 
     def packets(self, nid: int) -> list[Record]:
         """For the checks that come before the message is taken."""
         every = (packet for telegram in self.telegrams() for packet in telegram.packets)
         return [packet for packet in every if packet["NID_PACKET"] == nid]
+
+    def _yields_to_duplicate(self, pig: int) -> bool:
+        order, twin = list(self.by_pig), self._duplicate_of(pig)
+
+        def rank(pig: int) -> tuple[bool, int]:
+            return not self.by_pig[pig].has(_DEFAULT_INFORMATION), order.index(pig)  # 3.16.2.4.8
+
+        return twin in self.by_pig and rank(twin) > rank(pig)
 
     def _duplicate_of(self, pig: int) -> int:
         header = self.by_pig[pig].header

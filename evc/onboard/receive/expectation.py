@@ -21,12 +21,13 @@ def match(state: State, group: Group) -> Link | None:
     store = state.store
     if state.mode not in WITH_AUTHORITY:
         return _look_up(state, group)
-    if all(link.identity != group.identity for link in store.linking):
-        _check_cross_talk(state, group)
-    store.spent_links = tuple(  # 3.16.2.7.1.1: one that turns up late has been detected
-        replace(spent, detected=True) if spent.link.identity == group.identity else spent
-        for spent in store.spent_links
-    )
+    if store.repositioned and all(link.identity != group.identity for link in store.linking):
+        _check_cross_talk(state, group, store.repositioned)
+    if store.spent_links:  # 3.16.2.7.1.1: one that turns up late has been detected
+        store.spent_links = tuple(
+            replace(spent, detected=True) if spent.link.identity == group.identity else spent
+            for spent in store.spent_links
+        )
 
     late = False
     while store.linking and _beyond(state, group, store.linking[0]):
@@ -98,12 +99,11 @@ def _repositions(group: Group, link: Link) -> bool:
     return any(valid_for(link.nominal, packet) for packet in group.packets(_REPOSITIONING))
 
 
-def _check_cross_talk(state: State, group: Group) -> None:
+def _check_cross_talk(state: State, group: Group, found: Link) -> None:
     """3.16.2.7.2"""
-    found = state.store.repositioned
-    if found and _beyond(state, group, found):
+    if _beyond(state, group, found):
         state.store.repositioned = None
-    elif found and _repositions(group, found):
+    elif _repositions(group, found):
         linking.report(state, group.identity, Error.DOUBLE_REPOSITIONING)
         state.brakes.add(Brake.BALISE_ERROR)
         raise Refused("it is a second repositioning group")

@@ -23,13 +23,16 @@ def store(state: State, information: Information) -> None:
 
     Two packets 80 are both obeyed, so their order does not matter (8.4.1.3).
     """
-    packets = information.all(80)
+    packets, lists = information.all(80), information.listed_groups(49)  # 3.12.4.4
+    information.stored.update(("mode_profile", "sh_groups"))
+    if not (packets or information.infill):
+        state.store.mode_profile, state.store.sh_groups = (), lists
+        return
     areas = [
         _carry_over(_area(packet, start, row), state.store.mode_profile)
         for packet in packets
         for start, row in information.along(packet, "modes", "D_MAMODE")
     ]
-    lists = information.listed_groups(49)  # 3.12.4.4
     if information.infill:  # 3.12.4.3.1
         kept = areas_until(state.store.mode_profile, information.location)
         areas += kept
@@ -38,7 +41,6 @@ def store(state: State, information: Information) -> None:
     areas.sort(key=lambda area: (area.start, _STRICTNESS.index(area.mode)))
     state.store.mode_profile = tuple(areas)
     state.store.sh_groups = lists
-    information.stored.update(("mode_profile", "sh_groups"))
     limited = any(row["M_MAMODE"] == 2 for p in packets for row in p.rows("modes"))
     if limited and not (information.from_rbc or information.infill) and not information.all(181):
         state.store.ls_marker = False  # 4.4.19.1.4.8

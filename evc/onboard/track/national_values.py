@@ -42,13 +42,13 @@ def store(state: State, information: Information, packet: Record) -> None:
 
 def pass_country(state: State, nid_c: int) -> bool:
     """3.18.2.5, 3.18.2.10. True if values that were given for other countries are deleted."""
-    foreign = frozenset(
+    foreign = [
         subset
         for subset, countries in state.store.national_countries
         if countries and nid_c not in countries
-    )
+    ]
     if foreign:
-        _apply(state, NationalSet(NationalValues(), foreign, frozenset()))
+        _apply(state, NationalSet(NationalValues(), frozenset(foreign), frozenset()))
     return bool(foreign)
 
 

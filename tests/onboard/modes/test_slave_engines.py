@@ -1,5 +1,7 @@
 """The engine that does not lead: Sleeping, Non Leading and Passive Shunting."""
 
+import math
+
 import pytest
 from onboard.modes.reach import (
     ALL_MODES,
@@ -15,6 +17,7 @@ from onboard.modes.reach import (
 
 from evc.api import Cab, Direction
 from evc.conformance.lab import packets as p
+from evc.language import decode_message
 from support.bench import Bench, gamma, telegram
 
 clause = pytest.mark.clause
@@ -200,6 +203,16 @@ def test_a_fault_is_reported_once_to_the_rbc(mode, session):
         assert bench.requests == ["connect_request"]
         bench.open_session()
     assert reported(bench, "M_ERROR") == [6]
+
+
+@clause("4.4.6.1.6", "4.4.15.1.5")
+@pytest.mark.parametrize("mode", ["SL", "NL"])
+def test_the_clock_runs_on_when_the_odometer_has_failed(mode):
+    bench = alone(mode)
+    bench.error = math.nan
+    bench.stop(seconds=30)
+    [initiation] = [radio.data for radio in bench.primitive("connect_confirm").radio]
+    assert decode_message(initiation).header["T_TRAIN"] == round(bench.time * 100)
 
 
 @clause("4.4.6.1.10 c")

@@ -25,6 +25,8 @@ class Observer:
 
     def step(self, inputs):
         out = self._step(inputs)
+        if not (self._inputs or inputs).time_s <= inputs.time_s < math.inf:
+            self._reports.clock_failed = True
         state = (
             out.mode,
             out.level,

@@ -22,6 +22,7 @@ class Reports:
         self._trackside, self._seen = trackside, seen
         self._stamp = None  # of the last message on this connection
         self._terminating = set()  # the peers that have been sent message 156
+        self.clock_failed = False  # the time has gone back, or was no number
 
     def check(self, before, inputs, out):
         if any(radio.primitive not in WITH_DATA for radio in inputs.radio):
@@ -54,7 +55,7 @@ class Reports:
         ended = peer in self._terminating
         require(nid == _TERMINATION or not ended, f"3.5.5.3: message {nid} after 156")
         require(stamp != self._stamp, "3.16.3.3.2: two messages have one time stamp")
-        if out.mode != "SF":  # in which the clock may have failed
+        if not self.clock_failed:
             require(
                 abs(seconds_of(stamp, out.time_s) - out.time_s) < 1,
                 f"3.16.3.2: time stamp {stamp} is not the time",
