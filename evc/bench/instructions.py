@@ -10,7 +10,7 @@ from tempfile import TemporaryDirectory
 from evc.errors import RunError
 
 # The fewer cycles let the interpreter specialise its code, as it soon has in any run.
-_CYCLES = {"step": (0, 10_000), "rebuild": (20, 70), "balise": (20, 70)}
+_CYCLES = {"step": (0, 10_000), "rebuild": (20, 70), "balise": (20, 70), "relocation": (10, 30)}
 _PERIOD_MS, _FROM_S, _TO_S = 20, 20, 55  # the demonstration's train is in FS throughout
 
 

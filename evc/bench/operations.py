@@ -1,11 +1,11 @@
-"""One on-board under a workload, and the three operations that are counted and timed."""
+"""One on-board under a workload, and the operations that are counted and timed."""
 
 import statistics
 import time
 from collections.abc import Callable
 
 from evc.bench.journey import Journey
-from evc.bench.workloads import TRAIN, Workload
+from evc.bench.workloads import TRAIN, Workload, relocating_groups
 from evc.errors import RunError
 from evc.onboard.model.ports import Action, Balise, DriverAction, Inputs, Mode, Outputs
 from evc.onboard.unit import OnBoard
@@ -15,6 +15,7 @@ _PAST_THE_GROUP_M = 100
 _BALISE_SPACING_M = 3
 _GROUP_SPACING_M = 600  # within the first segment, so that V_MRSP stays the same
 _SR_SPEED_KMH = 30.0
+_ANNOUNCED_M, _FOUND_M, _LEAP_M = 30, 32, 60  # from the unlinked group of `relocation`
 _LONGEST_LAP_M = 30_000
 
 START_OF_MISSION = (
@@ -38,6 +39,11 @@ class Subject:
         self._balises = [
             (n_pig * _BALISE_SPACING_M, user_bits)
             for group in workload.groups()
+            for n_pig, user_bits in enumerate(group)
+        ]
+        self._relocating = [
+            (at_m + n_pig * _BALISE_SPACING_M, user_bits)
+            for at_m, group in zip((0, _FOUND_M), relocating_groups(_ANNOUNCED_M), strict=True)
             for n_pig, user_bits in enumerate(group)
         ]
         self._lap_m = min(0.75 * workload.authority_m, _LONGEST_LAP_M)
@@ -67,6 +73,17 @@ class Subject:
             self._journey.leap(_GROUP_SPACING_M, balises)
         self._lap_ends_m = self._journey.distance_m + self._lap_m
 
+    def relocation(self, cycles: int) -> None:
+        """The worst cycle: 80 TSRs arrive, and every stored location must be moved."""
+        journey = self._journey
+        journey.speed_kmh = _SR_SPEED_KMH  # it leaps, and so cannot brake for a restriction
+        for _ in range(cycles):
+            if journey.distance_m >= self._lap_ends_m:
+                self.balise(1)
+            origin = journey.distance_m + 1
+            balises = tuple([Balise(origin + at_m, bits) for at_m, bits in self._relocating])
+            journey.leap(_LEAP_M, balises)
+
     def check(self) -> None:
         """A benchmark of an on-board that supervises nothing would be worthless."""
         outputs = self.outputs
@@ -83,6 +100,7 @@ OPERATIONS: dict[str, Callable[[Subject, int], None]] = {
     "step": Subject.step,
     "rebuild": Subject.rebuild,
     "balise": Subject.balise,
+    "relocation": Subject.relocation,
 }
 
 

@@ -24,6 +24,8 @@ _DANGER_POINT_M, _RELEASE_KMH = 200, 30
 _ROWS_IN_A_PACKET = 26  # what one telegram holds of packet 27
 _ROOM_BITS = TelegramSize.LONG.user_bits - 50 - 8  # less the header and packet 255
 _LARGEST_GROUP = 8
+_TSRS_IN_A_GROUP = 80
+_ANNOUNCED = 1000  # NID_BG
 
 
 class Workload(NamedTuple):
@@ -93,12 +95,29 @@ WORKLOADS = {
 }
 
 
+def relocating_groups(between_m: int) -> list[list[bytes]]:
+    """An unlinked group, whose linking announces a group of eight that is full of TSRs."""
+    link = Record(
+        D_LINK=between_m // _UNIT_M,
+        Q_NEWCOUNTRY=0,
+        NID_BG=_ANNOUNCED,
+        Q_LINKORIENTATION=1,
+        Q_LINKREACTION=0,  # a trip, so that no figure is given if the group is not taken
+        Q_LOCACC=12,
+    )
+    tsrs = [_tsr(n, 2000 + 100 * n, 60 + 5 * (n % 8)) for n in range(_TSRS_IN_A_GROUP)]
+    return [
+        _group(_ANNOUNCED - 1, [[_packet(5, links=[link])], []], linked=False),
+        _group(_ANNOUNCED, _share(tsrs)),
+    ]
+
+
 def trip_order() -> bytes:
     """The user bits of a single balise at a signal that shows stop."""
     return _group(1, [[_authority(0).replace(V_MAIN=0)]])[0]
 
 
-def _group(nid_bg: int, shares: Sequence[Sequence[Record]]) -> list[bytes]:
+def _group(nid_bg: int, shares: Sequence[Sequence[Record]], *, linked: bool = True) -> list[bytes]:
     """The user bits of a group with these packets in each of its balises."""
     header = Record(
         Q_UPDOWN=1,
@@ -109,7 +128,7 @@ def _group(nid_bg: int, shares: Sequence[Sequence[Record]]) -> list[bytes]:
         M_MCOUNT=255,
         NID_C=1,
         NID_BG=nid_bg,
-        Q_LINK=1,
+        Q_LINK=linked,
     )
     return [
         encode_telegram(Telegram(header.replace(N_PIG=n_pig), share))

@@ -18,7 +18,8 @@ _Figures = tuple[
 ]
 
 class Monitor:
-    def __init__(self, odometry: Odometry) -> None: ...
+    def __init__(self, odometry: Odometry, nodes: int = ...) -> None:
+        """`nodes` is the room for the arcs of all curves together."""
     @property
     def odometry(self) -> Odometry: ...
     @property

@@ -37,6 +37,7 @@ from evc.core.limits cimport (
     t_lead,
     times_for,
 )
+from evc.core.targets cimport POOL_NODES
 
 cdef Display NO_DISPLAY = Display(NAN, NAN, NAN, NAN, NAN, NAN)
 cdef Passed NONE_PASSED = Passed(False, False, False, False, False, False)
@@ -47,9 +48,9 @@ cdef double V_ROUNDING = 0.01
 @cython.final
 cdef class Monitor:
 
-    def __cinit__(self, Odometry odometry not None):
+    def __cinit__(self, Odometry odometry not None, int nodes=POOL_NODES):
         self.odometry = odometry
-        self.targets, self.release, self.feedback = Targets(), ReleaseSpeed(), Feedback()
+        self.targets, self.release, self.feedback = Targets(nodes), ReleaseSpeed(), Feedback()
         self.stop()
 
     def rebuild(self):

@@ -38,10 +38,10 @@ cdef double D_ROUNDING = 1
 @cython.final
 cdef class Targets:
 
-    def __cinit__(self):
+    def __cinit__(self, int nodes=POOL_NODES):
         self.brakes, self.track, self.mrsp = Brakes(), Track(), Mrsp()
-        self.pool.size = POOL_NODES
-        self.pool.nodes = <Node*>malloc(POOL_NODES * sizeof(Node))
+        self.pool.size = nodes
+        self.pool.nodes = <Node*>malloc(nodes * sizeof(Node))
         if self.pool.nodes == NULL:
             raise MemoryError()
         self.clear()

@@ -73,6 +73,33 @@ def test_the_curves_are_built_in_each_repeat_except_of_step(operation):
     assert {(out.mrsp_kmh, out.target_kmh) for out in outputs} == {(160, 100)}
 
 
+def test_a_relocation_moves_the_stored_data_with_the_train_and_renews_80_tsrs():
+    """The linking of the unlinked group is 2 m short. The authority is not referred to that group,
+    so it keeps its distance from the train (3.6.4.3 b)."""
+    subject = Subject(WORKLOADS["heavy"])
+    before = subject.outputs
+    subject.relocation(1)
+    after = subject.outputs
+    assert (after.eoa_m, after.events) == (pytest.approx(before.eoa_m, abs=0.001), ())
+    assert after.context.nid_lrbg != before.context.nid_lrbg
+    first_tsr_m = next(start for start, speed in after.planning.mrsp_kmh if speed == 60)
+    assert first_tsr_m == pytest.approx(after.context.lrbg_m + 2000)
+    tsrs = [
+        packet["NID_TSR"]
+        for entry in after.journal
+        for packet in decode_telegram(entry.user_bits).packets
+        if packet["NID_PACKET"] == 65
+    ]
+    assert len(set(tsrs)) == 80
+
+
+@pytest.mark.parametrize("name", ["typical", "full"])
+def test_relocations_go_on_beyond_a_lap(name):
+    subject = Subject(WORKLOADS[name])
+    subject.relocation(150 if name == "typical" else 5)
+    subject.check()
+
+
 @pytest.mark.parametrize("workload", WORKLOADS)
 def test_every_workload_fits_the_buffers(workload):
     result = bench("rebuild", "--workload", workload, "--cycles", "2")

@@ -1,8 +1,10 @@
 """Real-time scheduling and systemd's watchdog."""
 
 import ctypes
+import multiprocessing
 import os
 import socket
+from concurrent.futures import ProcessPoolExecutor
 from contextlib import closing
 from pathlib import Path
 from types import SimpleNamespace
@@ -32,6 +34,12 @@ def locked_kb():
 
 
 def test_what_is_permitted_is_done_and_then_undone():
+    """In a process of its own, which would otherwise lock all that other tests have left."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as fresh:
+        fresh.submit(check_real_time).result()
+
+
+def check_real_time():
     before = scheduling()
     with real_time(RealTimeTable(priority=7)) as notice:
         (policy, priority, cores), locked = scheduling(), locked_kb()

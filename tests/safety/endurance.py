@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from evc.conformance.lab import packets as p
 from evc.jru import Recorder
+from support import lineside as ls
 from support.bench import FIRST_GROUP, Bench, gamma
 from support.invariants import Observer
 
@@ -23,7 +24,7 @@ class Lap(NamedTuple):
 
 
 class EndlessLine:
-    """Every group, or the RBC at every group, brings new data of each kind that is stored."""
+    """Every group, or the RBC at every group, brings new data of many kinds."""
 
     def __init__(self, level):
         self._by_radio = level != "L1"
@@ -65,6 +66,13 @@ class EndlessLine:
             p.level_crossing(self._groups % 250, 1800),
             p.axle_load(2000, 200, (0, 135)),
             p.scaled(71, D_ADHESION=2500, L_ADHESION=100, M_ADHESION=0),
+            ls.braking_distance((2100, 100, 1500 + self._groups % 1000)),
+            ls.conditions((400, 100, ls.PANTOGRAPH), (600, 100, ls.NO_REGENERATIVE)),
+            ls.traction_change(800, 1, self._groups % 1000),
+            ls.platforms((700, 100, 2, 0)),
+            ls.suitability((3000, ls.axle_limit(12))),
+            ls.text(f"km {self._groups}", at=200, length=300),
+            ls.kilometres((nid_bg, 0, 1000 * self._groups)),
         ]
         bench.group(at, *([] if self._by_radio else packets), nid_bg=nid_bg)
         bench.drive(SPEED_KMH, to=at + 3)

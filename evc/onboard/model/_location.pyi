@@ -1,8 +1,10 @@
-from collections.abc import Sequence
-from typing import Self, final
+from collections.abc import Callable, Sequence
+from typing import Self, TypeVar, final
 
 from evc.language import Record
 from evc.onboard.model.location import Passage
+
+_Stored = TypeVar("_Stored")
 
 @final
 class Location(float):
@@ -24,3 +26,16 @@ def along(
     origin: Location, rows: Sequence[Record], increment: str, q_scale: int
 ) -> list[tuple[Location, Record]]:
     """Each row with its location. The variable `increment` is the distance from the one before."""
+
+@final
+class Shift:
+    """The relocation to a new LRBG. It moves a location by the distance for its kind of group."""
+
+    def __init__(self, group: Passage, *, linked: float, unlinked: float) -> None: ...
+    def __call__(self, location: Location) -> Location: ...
+
+def relocated(value: _Stored, relocation: Callable[[Location], Location]) -> _Stored:
+    """A stored value with every location in it relocated, so that no kind can be forgotten.
+
+    A part in which nothing moves stays the same object.
+    """

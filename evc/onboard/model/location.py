@@ -8,16 +8,12 @@ compares equal, by whatever groups and sums it was reached.
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, TypeVar
-
-from msgspec import Struct
-from msgspec.structs import replace
 
 from evc.onboard.model._location import Location as Location
+from evc.onboard.model._location import Shift as Shift
 from evc.onboard.model._location import along as along
 from evc.onboard.model._location import located as located
-
-_Stored = TypeVar("_Stored")
+from evc.onboard.model._location import relocated as relocated
 
 
 @dataclass(slots=True, eq=False)
@@ -43,16 +39,3 @@ NOWHERE = Location(math.inf)
 FAR_BEHIND = Location(-math.inf)
 
 Relocation = Callable[[Location], Location]
-
-
-def relocated(value: _Stored, relocation: Relocation) -> _Stored:
-    """A stored value with every location in it relocated, so that no kind can be forgotten."""
-    result: Any = value
-    if isinstance(value, Location):
-        result = relocation(value)
-    elif isinstance(value, tuple):
-        result = tuple(relocated(item, relocation) for item in value)
-    elif isinstance(value, Struct):
-        fields = value.__struct_fields__
-        result = replace(value, **{f: relocated(getattr(value, f), relocation) for f in fields})
-    return result  # type: ignore[no-any-return]

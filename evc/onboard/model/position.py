@@ -13,7 +13,7 @@ from collections.abc import Callable
 from itertools import count
 
 from evc._curves import Odometry
-from evc.onboard.model.location import Location, Passage, Relocation, located
+from evc.onboard.model.location import Location, Passage, Relocation, Shift, located
 from evc.onboard.model.ports import Cab
 from evc.onboard.model.whereabouts import Whereabouts
 from evc.train import Train
@@ -89,9 +89,6 @@ class Position(Whereabouts):
         """The core knows one interval. This place in it stands for the location in its own."""
         return location.plus(-self.margin(location)) if self.unlinked_margin else location
 
-    def for_min_safe_front(self, location: Location) -> Location:
-        return location.plus(self.margin(location))
-
     def bounds(self, travel: float, error: float, against: Location) -> tuple[Location, Location]:
         """Where the antenna can have been at a reading, in the interval of `against`."""
         measured = travel + self.odometry.offset
@@ -161,12 +158,12 @@ class Position(Whereabouts):
         self._passed.append(group)
         self.lrbg, self._unlinked = group, None
         self._refer(self.odometry.offset + correction)
-
-        def relocation(location: Location) -> Location:
-            by_linking = location.unlinked == by_unlinked
-            return located(location + (0 if by_linking else _in_millimetres(correction)), group)
-
-        return relocation if two_references else None
+        if not two_references:
+            return None
+        moved = _in_millimetres(correction)
+        return Shift(
+            group, linked=moved if by_unlinked else 0, unlinked=0 if by_unlinked else moved
+        )
 
     def forget(self) -> None:
         """The position becomes unknown (5.4.3.3)."""

@@ -9,7 +9,8 @@ from msgspec.structs import replace
 from evc.onboard.model.location import NOWHERE, Location
 
 
-class Area(Struct, frozen=True):
+# These two are made by the thousand, and can be part of no loop of references.
+class Area(Struct, frozen=True, gc=False):
     """An element of a non-continuous profile."""
 
     start: Location
@@ -18,7 +19,7 @@ class Area(Struct, frozen=True):
     train_length_delay: bool = False
 
 
-class Step(Struct, frozen=True):
+class Step(Struct, frozen=True, gc=False):
     start: Location
     value: float | None  # None: the profile ends here
     train_length_delay: bool = False

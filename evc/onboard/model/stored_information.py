@@ -64,7 +64,7 @@ class Store:
     ssp: Profile = _EMPTY
     asp: tuple[Area, ...] = ()
     v_main: Profile = _EMPTY  # in steps, where infill gives it ahead (3.11.6.2)
-    tsrs: tuple[Tsr, ...] = ()
+    tsrs: tuple[Tsr, ...] = ()  # in the order of their identities
     tsrs_from_balises_inhibited: bool = False
     default_gradient: float = 0
     slippery_areas: tuple[Area, ...] = ()

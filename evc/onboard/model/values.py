@@ -92,8 +92,8 @@ class Authority(Struct, frozen=True):
         return beyond.release if beyond else None
 
 
-class Tsr(Struct, frozen=True):
-    identity: int | None  # None: it cannot be revoked
+class Tsr(Struct, frozen=True, gc=False):
+    identity: int  # NID_TSR
     start: Location
     end: Location
     speed: float

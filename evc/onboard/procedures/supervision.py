@@ -1,8 +1,6 @@
 """Hands the core what the mode supervises (4.5.2), whenever that has changed."""
 
 import math
-from collections.abc import Callable
-from typing import TypeVar
 
 from msgspec import Struct
 from msgspec.structs import replace
@@ -13,17 +11,15 @@ from evc.onboard.model.location import FAR_BEHIND, NOWHERE, Location
 from evc.onboard.model.planning import Planning
 from evc.onboard.model.ports import Level, Mode
 from evc.onboard.model.position import Position
-from evc.onboard.model.profiles import Area, Profile, Step
+from evc.onboard.model.profiles import Area, Profile
 from evc.onboard.model.state import WITH_AUTHORITY, Brake, State
 from evc.onboard.model.stored_information import modes
 from evc.onboard.model.values import Authority, Release, Tsr
-from evc.onboard.procedures import override
+from evc.onboard.procedures import one_interval, override
 from evc.onboard.track import braking_distance, conditions, level_crossings, mode_profile
 from evc.train import SpecialBrake, Train
 from evc.units import from_kmh, to_kmh
 
-_Stretch = TypeVar("_Stretch", Area, Tsr)
-_Move = Callable[[Location], Location]
 _MONITORED = modes("FS LS OS SR UN SH RV")
 _CEILING_ONLY = modes("SH RV")
 _EVERYWHERE = Area(FAR_BEHIND, NOWHERE)
@@ -76,6 +72,7 @@ def trip_locations(state: State, authority: Authority) -> list[Location]:
 class Supervision:
     def __init__(self, monitor: Monitor) -> None:
         self.monitor = monitor
+        self._permitted = braking_distance.Speeds()
         self.stale = False  # build again, even from the same data
         self.end = _NO_END
         self._loaded: _Supervised | None = None
@@ -89,7 +86,7 @@ class Supervision:
             self._loaded, self.end = None, _NO_END
             self.monitor.stop()
             return
-        supervised = _gather(state)
+        supervised = _gather(state, self._permitted)
         if self.stale or supervised != self._loaded:
             self._rebuild(supervised)
         self._set_release(state, supervised.end)
@@ -164,7 +161,7 @@ class Supervision:
         )
 
 
-def _gather(state: State) -> _Supervised:
+def _gather(state: State, permitted: braking_distance.Speeds) -> _Supervised:
     store, position, mode = state.store, state.position, state.mode
     full = mode in WITH_AUTHORITY
     supervised = _Supervised(
@@ -174,7 +171,7 @@ def _gather(state: State) -> _Supervised:
         ceiling=_ceiling(state),
         ceiling_only=mode in _CEILING_ONLY,
         ssp=store.ssp if full else Profile(),
-        restrictions=_restrictions(state) if full else (),
+        restrictions=_restrictions(state, permitted) if full else (),
         tsrs=() if mode is Mode.SH else store.tsrs,
         gradients=store.gradients,
         default_gradient=store.default_gradient,
@@ -187,41 +184,15 @@ def _gather(state: State) -> _Supervised:
 
 
 def _in_one_interval(position: Position, data: _Supervised) -> _Supervised:
-    """3.6.4.7.1: a wider confidence interval comes to the same as a longer restriction."""
-    late = position.for_min_safe_front
-
-    def early(start: Location) -> Location:
-        """In a narrower interval a short restriction would end in rear of its start. So the start
-        is moved out of the way once it is passed."""
-        passed = position.margin(start) < 0 and position.max_safe_front_passed(start)
-        return late(start) if passed else position.for_max_safe_front(start)
-
-    def for_ebd(at: Location) -> tuple[Location, Location]:
-        return at, position.for_max_safe_front(at)
-
-    def stretched(areas: tuple[_Stretch, ...]) -> tuple[_Stretch, ...]:
-        return tuple(replace(area, start=early(area.start), end=late(area.end)) for area in areas)
-
-    def moved(profile: Profile, down: _Move, up: _Move) -> list[Step]:
-        values = [math.inf if step.value is None else step.value for step in profile.steps]
-        return [
-            replace(step, start=(down if value < before else up)(step.start))
-            for step, before, value in zip(profile.steps, [math.inf, *values], values, strict=False)
-        ]
-
-    # Both curves share the gradients, although only the EBD is for the max safe front end.
-    gradients = moved(data.gradients, lambda at: min(for_ebd(at)), lambda at: max(for_ebd(at)))
-    for index in reversed(range(len(gradients) - 1)):
-        start = min(gradients[index].start, gradients[index + 1].start)
-        gradients[index] = replace(gradients[index], start=start)
+    inhibitions = [(brake, one_interval.start(position, at)) for brake, at in data.inhibitions]
     return replace(
         data,
-        ssp=Profile(tuple(moved(data.ssp, early, late))),
-        restrictions=stretched(data.restrictions),
-        tsrs=stretched(data.tsrs),
-        gradients=Profile(tuple(gradients)),
-        slippery=stretched(data.slippery),
-        inhibitions=tuple((brake, early(start)) for brake, start in data.inhibitions),
+        ssp=one_interval.speeds(position, data.ssp),
+        restrictions=one_interval.stretches(position, data.restrictions),
+        tsrs=one_interval.stretches(position, data.tsrs),
+        gradients=one_interval.gradients(position, data.gradients),
+        slippery=one_interval.stretches(position, data.slippery),
+        inhibitions=tuple(inhibitions),
     )
 
 
@@ -251,7 +222,7 @@ def _mode_speed(state: State) -> float:
     return mode_profile.speed(state, mode, area.speed if area else None)
 
 
-def _restrictions(state: State) -> tuple[Area, ...]:
+def _restrictions(state: State, permitted: braking_distance.Speeds) -> tuple[Area, ...]:
     store = state.store
     if not (store.level_crossings or store.mode_profile or store.braking_distances):
         return store.v_main.areas() + store.asp
@@ -266,8 +237,7 @@ def _restrictions(state: State) -> tuple[Area, ...]:
         for area in state.store.mode_profile
         if area.mode is state.mode
     )
-    for_braking = braking_distance.restrictions(state)
-    return (*store.v_main.areas(), *store.asp, *crossings, *areas, *for_braking)
+    return (*store.v_main.areas(), *store.asp, *crossings, *areas, *permitted.restrictions(state))
 
 
 def _end(state: State, authority: Authority) -> End:

@@ -1,23 +1,22 @@
 """Speed restrictions that ensure a permitted braking distance (3.11.11)."""
 
 from bisect import bisect_left
-from functools import lru_cache
 
 from msgspec.structs import replace
 
 from evc._curves import Monitor, Odometry
 from evc.language import Record
-from evc.national_values import NationalValues
 from evc.onboard.model.information import Information, distance
 from evc.onboard.model.location import FAR_BEHIND
 from evc.onboard.model.profiles import Area, areas_until
 from evc.onboard.model.state import State
 from evc.onboard.model.values import BrakingDistance
 from evc.onboard.track.track_description import signed_gradient
-from evc.train import SpecialBrake, Train
 from evc.units import speed_of
 
 _RAW_SPEEDS = range(1, 121)  # to 600 km/h
+_ARCS = 1024  # four curves on one gradient, with an arc for each step of a brake
+_Demand = tuple[float, float, bool]  # the distance, the gradient, and which brake
 
 
 def store(state: State, information: Information, packet: Record) -> None:
@@ -37,45 +36,51 @@ def store(state: State, information: Information, packet: Record) -> None:
     state.store.braking_distances = (*kept, *new)
 
 
-def restrictions(state: State) -> list[Area]:
-    """Their speeds follow every change of an input (3.11.11.3)."""
-    return [
-        Area(
-            area.start,
-            area.end,
-            _speed(
-                state.train,
-                state.store.national,
-                state.interface.special_brakes,
-                state.position.odometry.antenna_to_front,
-                replace(area, start=FAR_BEHIND, end=FAR_BEHIND),
-            ),
-        )
-        for area in state.store.braking_distances
-    ]
+class Speeds:
+    """Works them out on a small core of its own, which no cycle has to allocate."""
 
+    def __init__(self) -> None:
+        self._monitor = Monitor(Odometry(), _ARCS)
+        self._inputs: object = None
+        self._known: dict[_Demand, float] = {}  # for the stored areas, with those inputs
 
-@lru_cache(maxsize=256)
-def _speed(
-    train: Train,
-    national: NationalValues,
-    special_brakes: frozenset[SpecialBrake],
-    antenna_to_front: float,
-    area: BrakingDistance,
-) -> float:
-    """The highest multiple of 5 km/h from which the train stops in time."""
-    monitor = Monitor(Odometry())
-    targets = monitor.targets
-    targets.brakes.load(  # 3.11.11.4 i, j
-        replace(train, traction_cut_off_interface=False), replace(national, q_nvsbfbperm=False)
-    )
-    targets.brakes.set_active(special_brakes)
-    targets.track.add_gradient(FAR_BEHIND, area.gradient)
-    targets.mrsp.add(speed_of(_RAW_SPEEDS[-1]))
-    targets.set_eoa(area.d_pbd, area.d_pbd)
-    monitor.rebuild()
+    def restrictions(self, state: State) -> list[Area]:
+        """Their speeds follow every change of an input (3.11.11.3)."""
+        if not (areas := state.store.braking_distances):
+            return []
+        train, national = state.train, state.store.national
+        active, to_front = state.interface.special_brakes, state.position.odometry.antenna_to_front
+        if (inputs := (train, national, active, to_front)) != self._inputs:
+            brakes = self._monitor.targets.brakes
+            brakes.load(  # 3.11.11.4 i, j
+                replace(train, traction_cut_off_interface=False),
+                replace(national, q_nvsbfbperm=False),
+            )
+            brakes.set_active(active)
+            self._inputs, self._known = inputs, {}
+        demands = [(area.d_pbd, area.gradient, area.by_service_brake) for area in areas]
+        self._known = {
+            each: self._known[each] if each in self._known else self._speed(*each, to_front)
+            for each in demands
+        }
+        return [
+            Area(area.start, area.end, self._known[demand])
+            for area, demand in zip(areas, demands, strict=True)
+        ]
 
-    def too_fast(raw: int) -> bool:
-        return not targets.stops_in_time(speed_of(raw), area.by_service_brake, antenna_to_front)
+    def _speed(
+        self, d_pbd: float, gradient: float, by_service_brake: bool, to_front: float
+    ) -> float:
+        """The highest multiple of 5 km/h from which the train stops in time."""
+        targets = self._monitor.targets
+        targets.track.clear()
+        targets.track.add_gradient(FAR_BEHIND, gradient)
+        targets.mrsp.clear(0, 0)
+        targets.mrsp.add(speed_of(_RAW_SPEEDS[-1]))
+        targets.set_eoa(d_pbd, d_pbd)
+        self._monitor.rebuild()
 
-    return speed_of(bisect_left(_RAW_SPEEDS, True, key=too_fast))
+        def too_fast(raw: int) -> bool:
+            return not targets.stops_in_time(speed_of(raw), by_service_brake, to_front)
+
+        return speed_of(bisect_left(_RAW_SPEEDS, True, key=too_fast))

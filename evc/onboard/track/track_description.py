@@ -1,5 +1,8 @@
 """Stores speed restrictions, gradients and adhesion (3.7.3, 3.11)."""
 
+from bisect import bisect_left
+from operator import attrgetter
+
 from evc.language import Record
 from evc.onboard.model.information import Information, distance
 from evc.onboard.model.profiles import Area, Step, areas_until
@@ -12,6 +15,7 @@ NOT_REVOCABLE = 255  # NID_TSR
 _END_OF_SSP, _END_OF_GRADIENTS = 127, 255
 _CANT_DEFICIENCY, _REPLACING = 0, 1  # Q_DIFF
 _KEPT_BEHIND = 300  # A.3.1
+_identity = attrgetter("identity")
 
 
 def store_ssp(state: State, information: Information, packet: Record) -> None:
@@ -54,29 +58,27 @@ def store_asp(state: State, information: Information, packet: Record) -> None:
 
 def store_tsr(state: State, information: Information, packet: Record) -> None:
     """Packet 65"""
-    identity = None if (nid_tsr := packet["NID_TSR"]) == NOT_REVOCABLE else nid_tsr
-    start = information.located(packet, "D_TSR")
+    identity, start = packet["NID_TSR"], information.located(packet, "D_TSR")
     end = start.plus(distance(packet, "L_TSR"))
     speed, delay = speed_of(packet["V_TSR"]), not packet["Q_FRONT"]
     new = Tsr(identity, start, end, speed, delay)
     tsrs = state.store.tsrs
-    if identity is not None:  # 3.11.5.9
-        state.store.tsrs = (*_without(tsrs, identity), new)
+    if identity != NOT_REVOCABLE:
+        state.store.tsrs = _replaced(tsrs, identity, (new,))  # 3.11.5.9
     elif new not in tsrs:
         state.store.tsrs = (*tsrs, new)
 
 
-def _without(tsrs: tuple[Tsr, ...], identity: int) -> tuple[Tsr, ...]:
-    """At most one has that identity."""
-    for index, tsr in enumerate(tsrs):
-        if tsr.identity == identity:
-            return tsrs[:index] + tsrs[index + 1 :]
-    return tsrs
-
-
 def revoke_tsr(state: State, _: Information, packet: Record) -> None:
     """Packet 66"""
-    state.store.tsrs = tuple(tsr for tsr in state.store.tsrs if tsr.identity != packet["NID_TSR"])
+    if packet["NID_TSR"] != NOT_REVOCABLE:
+        state.store.tsrs = _replaced(state.store.tsrs, packet["NID_TSR"], ())
+
+
+def _replaced(tsrs: tuple[Tsr, ...], identity: int, new: tuple[Tsr, ...]) -> tuple[Tsr, ...]:
+    place = bisect_left(tsrs, identity, key=_identity)
+    found = place < len(tsrs) and tsrs[place].identity == identity
+    return tsrs[:place] + new + tsrs[place + found :]
 
 
 def inhibit_tsrs_from_balises(state: State, _: Information, __: Record) -> None:

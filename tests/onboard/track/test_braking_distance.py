@@ -1,6 +1,7 @@
 """The speed restriction that ensures a permitted braking distance (3.11.11)."""
 
 import math
+import tracemalloc
 
 import pytest
 
@@ -217,3 +218,17 @@ def test_it_is_still_there_after_the_train_has_rolled_back():
     bench = on_the_line(ls.braking_distance((20, 30, FOR_60)), roll_away_m=100)
     assert over(bench, G + 60, p.tsr(900, 10, 100)).mrsp_kmh == pytest.approx(160)
     assert bench.drive(-10, to=G + 45).mrsp_kmh == pytest.approx(60)
+
+
+def test_the_cycle_that_calculates_it_allocates_no_core():
+    """Under locked memory, a core's buffers take milliseconds to map. They hold over 100 kB."""
+    bench = on_the_line()
+    packet = ls.braking_distance(*[(1000 + 100 * n, 50, FOR_60 + n) for n in range(10)])
+    tracemalloc.start()
+    try:
+        out = over(bench, G + 100, packet)
+        _, most = tracemalloc.get_traced_memory()
+    finally:
+        tracemalloc.stop()
+    assert [speed for _, speed in speeds(out)].count(60) == 10
+    assert most < 100_000
