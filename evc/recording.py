@@ -124,6 +124,20 @@ class _Line(Table, frozen=True, kw_only=True):
     loops: tuple[_LoopLine, ...] | None = None
 
 
+class _Written(msgspec.Struct, omit_defaults=True, gc=False):
+    """A line of inputs, without what has not come in its cycle."""
+
+    time_s: float
+    odometer: Odometer
+    train_interface: msgspec.Raw
+    balises: list[dict[str, object]] | None = None
+    radio: list[dict[str, object]] | None = None
+    driver: tuple[DriverAction, ...] | None = None
+    fault: str | None = None
+    loops: list[dict[str, str]] | None = None
+    balise_alarm: bool = False
+
+
 _decode_line = msgspec.json.Decoder(_Line).decode
 _encode = msgspec.json.Encoder(order="deterministic").encode
 _encode_in_order = msgspec.json.Encoder().encode
@@ -147,23 +161,18 @@ def read_inputs(lines: Iterable[bytes], source: str) -> Iterator[Inputs]:
 
 
 def encode_inputs(inputs: Inputs) -> bytes:
-    line: dict[str, object] = {
-        "time_s": inputs.time_s,
-        "odometer": inputs.odometer,
-        "train_interface": _interface_line(inputs.train_interface),
-    }
+    line = _Written(inputs.time_s, inputs.odometer, _interface_line(inputs.train_interface))
     if inputs.balises:
-        line["balises"] = [_balise_line(balise) for balise in inputs.balises]
+        line.balises = [_balise_line(balise) for balise in inputs.balises]
     if inputs.radio:
-        line["radio"] = [_radio_line(radio) for radio in inputs.radio]
+        line.radio = [_radio_line(radio) for radio in inputs.radio]
     if inputs.driver:
-        line["driver"] = inputs.driver
-    if inputs.fault is not None:
-        line["fault"] = inputs.fault
+        line.driver = inputs.driver
     if inputs.loops:
-        line["loops"] = [{"user_hex": bits.hex().upper()} for bits in inputs.loops]
+        line.loops = [{"user_hex": bits.hex().upper()} for bits in inputs.loops]
     if inputs.balise_alarm:
-        line["balise_alarm"] = True
+        line.balise_alarm = True
+    line.fault = inputs.fault
     return _encode_in_order(line) + b"\n"
 
 

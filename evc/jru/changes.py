@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from evc.jru.variables import BIT_NAMES, NO_DISTANCE, NO_SPEED
 from evc.jru.writer import Event, event
+from evc.language import Record
 from evc.onboard.model.ports import (
     Action,
     Cab,
@@ -36,15 +37,6 @@ _CODES = {choice: choice.code for choice in (*Monitoring, *Status)}
 _NO_COLD_MOVEMENT_INFORMATION, _FLEXIBLE_ENTRY = 2, 1
 
 Figures = tuple[int, ...]  # the variables of record 20
-_FIGURES = (
-    "M_SDMTYPE",
-    "M_SDMSUPSTAT",
-    "V_PERM",
-    "V_SBI",
-    "V_TARGET",
-    "D_TARGET",
-    "V_RELEASE",
-)
 NO_FIGURES: Figures = (0, 0, NO_SPEED, NO_SPEED, NO_SPEED, NO_DISTANCE, NO_SPEED)
 
 _SIGNALS = (
@@ -126,7 +118,17 @@ def figures(outputs: Outputs) -> Figures:
 
 
 def of_figures(values: Figures) -> Event:
-    return event(20, **dict(zip(_FIGURES, values, strict=True)))
+    monitoring, status, permitted, sbi, target, distance, release = values
+    body = Record(
+        M_SDMTYPE=monitoring,
+        M_SDMSUPSTAT=status,
+        V_PERM=permitted,
+        V_SBI=sbi,
+        V_TARGET=target,
+        D_TARGET=distance,
+        V_RELEASE=release,
+    )
+    return Event(20, body)
 
 
 def _symbols(outputs: Outputs) -> tuple[str, ...]:

@@ -4,3 +4,4 @@ cdef class Record:
 
     cdef object find(self, name)
     cdef dict as_dict(self)
+    cdef hold(self, dict values)

@@ -19,15 +19,19 @@ cdef class Record:
         self.names = ()
 
     def __init__(self, /, **values):
-        self.__setstate__({name: checked(name, value) for name, value in values.items()})
+        for name, value in values.items():
+            if type(value) is not int:
+                values[name] = checked(name, value)
+        self.hold(values)
 
     cdef object find(self, name):
         """None if there is no such variable. A name in the source is found by its address."""
         cdef Py_ssize_t index
-        if type(name) is not str or not PyUnicode_CHECK_INTERNED(name):
-            return self.as_dict().get(name)
+        cdef bint by_address = is_interned(name)
         for index in range(PyTuple_GET_SIZE(self.names)):
-            if PyTuple_GET_ITEM(self.names, index) == <PyObject*>name:
+            if PyTuple_GET_ITEM(self.names, index) == <PyObject*>name or (
+                not by_address and self.names[index] == name
+            ):
                 if (value := self.values[index]) is not None:
                     return value
         return None
@@ -86,8 +90,18 @@ cdef class Record:
         return type(self), (), self.as_dict()
 
     def __setstate__(self, dict values not None):
-        names = tuple([intern(str(name)) for name in values])
-        self.names, self.values = names, list(values.values())
+        self.hold(values)
+
+    cdef hold(self, dict values):
+        self.names, self.values = tuple([interned(name) for name in values]), list(values.values())
+
+
+cdef inline bint is_interned(name) noexcept:
+    return type(name) is str and PyUnicode_CHECK_INTERNED(name)
+
+
+cdef inline object interned(name):
+    return name if is_interned(name) else intern("".join(name))  # a subclass of str cannot be
 
 
 cdef object checked(name, value):

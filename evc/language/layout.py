@@ -7,6 +7,7 @@ key, where its name occurs twice in one record.
 import enum
 from collections.abc import Iterable
 from dataclasses import dataclass
+from sys import intern
 from typing import TypeAlias, TypeVar
 
 
@@ -61,7 +62,8 @@ def layout(*parts: str | Node) -> Layout:
     nodes: list[Node] = []
     for part in parts:
         if isinstance(part, str):
-            nodes += (Field(word.split(":")[0], word.split(":")[-1]) for word in part.split())
+            names = (word.split(":") for word in part.split())
+            nodes += (Field(each[0], intern(each[-1])) for each in names)  # as a Record's keys are
         else:
             nodes.append(part)
     return tuple(nodes)

@@ -1,5 +1,6 @@
 """The codec against bits written out from chapters 7 and 8, and its reaction to faults."""
 
+import pickle
 import re
 
 import pytest
@@ -65,6 +66,18 @@ def test_a_record_is_a_value():
         GRADIENTS["Q_DIR"] = 0
     with pytest.raises(TypeError, match="D_TSR must be an integer"):
         Record(D_TSR=1.5)
+
+
+def test_a_record_finds_a_variable_by_any_string_that_equals_its_name():
+    class Name(str):
+        def __str__(self):
+            return "something else"
+
+    built = "".join(["Q_", "DIR"])
+    for record in (GRADIENTS, Record(**{built: 1}), Record(**{Name(built): 1})):
+        assert [record[name] for name in ("Q_DIR", built, Name(built))] == [1, 1, 1]
+        assert (built + "S" in record, 7 in record, record.rows(built + "S")) == (False, False, ())
+        assert pickle.loads(pickle.dumps(record)) == record
 
 
 @pytest.mark.parametrize(("size", "fill"), [(None, "-1:701"), (TelegramSize.SHORT, "-1:81")])

@@ -3,6 +3,7 @@
 import pytest
 
 from evc.conformance.lab import packets as p
+from support.bench import Bench
 from support.situations import G, in_level_1, past_a_group
 from support.track import across, on_the_line, over
 
@@ -111,3 +112,12 @@ def test_an_unlinked_group_does_not_widen_the_interval_for_data_from_a_linked_on
     bench.act("acknowledge")
     over(bench, G + 150, p.tsr(1000, 100, 80), Q_LINK=0, speed=20)
     assert [out.mode for out in across(bench, G + 300, 20)] == ["OS", "FS"]
+
+
+@pytest.mark.clause("3.6.4.3.a")
+def test_a_step_at_the_place_up_to_which_data_is_deleted_keeps_its_reference():
+    bench = Bench(period=1).enter_fs(p.authority(5000), *p.track(), speed=36)
+    bench.group(200, p.gradients((0, 3), (110, -5)), p.linking((700, 77), accuracy=30), Q_LINK=0)
+    bench.group(800, p.tsr(900, 10, 100), Q_LINK=0)  # read with the rear 300 m beyond the step
+    bench.group(920, nid_bg=77)  # 20 m beyond where the linking puts it
+    assert bench.drive(36, to=930).planning.gradients == ((310 + 20, -5),)

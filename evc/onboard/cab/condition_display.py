@@ -21,7 +21,7 @@ _SYMBOLS = {
     Kind.SOUND_HORN: (35, 35, None, None),
 }
 # The end of one area gives no order while the train is in the next, as after a replacement.
-_NOT_BESIDE: dict[int | None, int] = {5: 1, 9: 6, 22: 19}
+_NOT_BESIDE = {5: 1, 9: 6, 22: 19}
 _NOT_FITTED = 23  # each traction system has two symbols, from here on
 _NON_STOPPING, _NON_STOPPING_AHEAD, _TUNNEL, _TUNNEL_AHEAD = 10, 11, 36, 37
 
@@ -44,8 +44,8 @@ def symbols(state: State, targets: Targets) -> tuple[tuple[str, ...], float | No
             inside = tunnel.stage >= Stage.INSIDE
             numbers.append(_TUNNEL if inside else _TUNNEL_AHEAD)
             announced = None if inside else state.position.on_odometer(tunnel.start)
-    numbers = [number for number in numbers if _NOT_BESIDE.get(number, 0) not in numbers]
-    return tuple(f"TC{number:02}" for number in dict.fromkeys(numbers) if number), announced
+    due = dict.fromkeys(filter(None, numbers))
+    return tuple(f"TC{each:02}" for each in due if _NOT_BESIDE.get(each) not in due), announced
 
 
 def _symbol(condition: Stretch) -> int | None:

@@ -1,6 +1,7 @@
 """Continuous and non-continuous profiles (3.6.3.2), as immutable values."""
 
 from collections.abc import Iterable
+from itertools import pairwise
 from typing import Protocol, TypeVar
 
 from msgspec import Struct
@@ -47,14 +48,12 @@ class Profile(Struct, frozen=True):
         return self.replaced_by([Step(location, None)]) if self.steps else self
 
     def since(self, location: Location) -> "Profile":
-        steps = self.steps
-        if not steps or steps[0].start >= location:
-            return self
-        first = 1
-        while first < len(steps) and steps[first].start <= location:
-            first += 1
-        held = steps[first - 1]
-        return Profile((Step(location, held.value, held.train_length_delay),) + steps[first:])  # noqa: RUF005
+        """A relocation can leave the steps out of order, so each one is looked at."""
+        kept = [step for step, after in pairwise(self.steps) if after.start > location]
+        kept += self.steps[-1:]
+        if kept and kept[0].start < location:
+            kept[0] = Step(location, kept[0].value, kept[0].train_length_delay)
+        return Profile(tuple(kept))
 
     def stretch_at(self, location: Location) -> tuple[Location, Location] | None:
         """The start and end of the unbroken description that holds `location`."""
