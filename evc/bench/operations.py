@@ -74,7 +74,7 @@ class Subject:
         self._lap_ends_m = self._journey.distance_m + self._lap_m
 
     def relocation(self, cycles: int) -> None:
-        """The worst cycle: 80 TSRs arrive, and every stored location must be moved."""
+        """A cycle in which 80 TSRs arrive, and every stored location must be moved."""
         journey = self._journey
         journey.speed_kmh = _SR_SPEED_KMH  # it leaps, and so cannot brake for a restriction
         for _ in range(cycles):

@@ -15,7 +15,7 @@ from evc.dmi.desk import RemoteDesk
 from evc.dmi.wire import Command, Ended, News, Setup, Touched
 from evc.errors import RunError
 from evc.runtime.outbox import Outbox
-from evc.runtime.slack import in_slack
+from evc.runtime.slack import await_slack, in_slack
 
 _SEND_S = 0.02
 _BACKLOG = 2000  # of what may be lost
@@ -105,10 +105,12 @@ class Display:
         self.server.wait()
 
     def _send(self, messages: list[News | Later]) -> None:
-        for start in in_slack(range(0, len(messages), _AT_ONCE)):
-            batch = messages[start : start + _AT_ONCE]
+        size = _AT_ONCE if len(messages) > _AT_ONCE else 1  # one by one, unless it is behind
+        for start in in_slack(range(0, len(messages), size)):
+            batch = [each() if callable(each) else each for each in messages[start : start + size]]
+            await_slack()
             with suppress(OSError):
-                self._pipe.send([each() if callable(each) else each for each in batch])
+                self._pipe.send(batch)
             self._sent += len(batch)
 
     def _receive(self) -> None:

@@ -77,3 +77,16 @@ def test_work_off_the_cycle_waits_while_a_deadline_is_near_but_not_for_good():
     Scheduler(clock, 1).run({"work": lambda now: clock.sleep_until(now + 0.0008)}, 0.001)
     assert list(in_slack("ab")) == ["a", "b"]
     assert time.monotonic() - began >= 0.002
+
+
+def test_work_off_the_cycle_begins_only_early_in_the_slack():
+    """The next deadline is announced 4.5 ms ahead. Once a third of that is over, work waits."""
+
+    class Idle(VirtualClock):
+        is_real = True
+
+    began = time.monotonic()
+    Scheduler(Idle(), 4.5).run({}, 0.001)
+    time.sleep(0.002)
+    assert list(in_slack("a")) == ["a"]
+    assert time.monotonic() - began >= 0.0045
