@@ -137,6 +137,15 @@ def test_an_authority_is_requested_before_the_loa_times_out(cycle, times):
     assert timeline(bench, 49) == [(time, 132) for time in times]
 
 
+@pytest.mark.clause("3.8.2.3 b", "3.8.2.4")
+def test_each_section_timer_brings_a_request_of_its_own_although_none_is_repeated():
+    bench = in_level_2(request_parameters(before_time_out=20, cycle=255))
+    bench.message(3, p.authority(5000, radio=True, sections=[(2000, (30, 200))], timer=(80, 50)))
+    assert timeline(bench, 15) == [(10, 132)]
+    bench.drive(90, seconds=10)  # past the first timer's stop location
+    assert timeline(bench, 45) == [(35, 132)]
+
+
 @pytest.mark.clause("3.8.2.7.3", "3.8.2.8 d", "4.5.2.1.29")
 def test_deleted_track_description_is_asked_for_until_an_authority_comes():
     bench = in_level_2()

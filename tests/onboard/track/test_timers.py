@@ -111,6 +111,14 @@ def test_the_min_safe_front_stops_a_section_timer_for_good(reached, eoa):
     assert (out.mode, out.eoa_m) == (("FS", G + 600) if eoa == 600 else ("TR", None))
 
 
+@pytest.mark.clause("3.8.4.2.2", "3.8.4.2.3")
+def test_a_later_section_times_out_after_the_timer_of_an_earlier_one_has_stopped():
+    bench = under(500, sections=[(2000, (60, 550))], timer=(120, 50))
+    run_to(bench, G + 540, 50)
+    before, _ = around(bench, 120, 36)
+    assert (before.eoa_m, bench.drive(36, seconds=20).eoa_m) == (G + 2500, G + 2000)
+
+
 @pytest.mark.clause("3.8.4.1.1", "3.8.4.1.2", "3.8.4.1.2 a", "3.8.4.1.2 b", "A.3.4.1.3.12")
 def test_the_max_safe_front_starts_the_end_section_timer():
     bench = under(500, loa=60, end_timer=(10, 400), danger_point=(50, 20), doubt=10)
