@@ -26,12 +26,13 @@ cdef class Odometry:
         double speed_error_kmh,
     ) noexcept:
         cdef double distance = self.orientation * reading
-        cdef bint clock_runs = isfinite(time) and time >= self.time
-        if clock_runs:  # whatever the odometer reads, since SL and NL go on after a fault
-            self.time = time
+        # SL and NL go on after a fault, so the clock and the odometer each count while they can.
+        cdef bint clock_failed = not (isfinite(time) and time >= self.time)
+        if clock_failed:
+            self.invalid, time = True, self.time
+        self.time = time
         if not (
-            clock_runs
-            and isfinite(time + distance + speed_kmh + acceleration + error + speed_error_kmh)
+            isfinite(distance + speed_kmh + acceleration + error + speed_error_kmh)
             and error >= self.error and speed_error_kmh >= 0
         ):
             self.invalid = True
@@ -48,7 +49,8 @@ cdef class Odometry:
         self.readings += 1
         self.locate()
         return (
-            rearwards
+            clock_failed
+            or rearwards
             or stopped_or_started
             or not self.wake_slower < self.v_est <= self.wake_faster
             or time > self.wake_time

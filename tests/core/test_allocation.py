@@ -37,7 +37,8 @@ def journey(rows):
 
 journey(readings[:10])  # start-up, in which the interpreter prepares these calls
 counts, seen = [], set()
-nothing = counted(lambda: journey([]))
+rows = []
+nothing = min(counted(lambda: journey(rows)) for _ in range(3))  # the first fills free lists
 for start in range(10, 5000, 10):
     rows = readings[start : start + 10]
     counts.append(counted(lambda: journey(rows)) - nothing)

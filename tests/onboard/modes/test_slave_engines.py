@@ -215,6 +215,16 @@ def test_the_clock_runs_on_when_the_odometer_has_failed(mode):
     assert decode_message(initiation).header["T_TRAIN"] == round(bench.time * 100)
 
 
+@clause("4.4.15.1.5", "4.4.15.1.6")
+def test_the_speed_is_still_shown_when_the_clock_has_failed():
+    bench = reach("NL", "L1")
+    bench.drive(50)
+    bench.time -= 1000
+    assert (bench.drive(30).speed_kmh, bench.out.mode) == (30, "NL")
+    assert bench.stop().speed_kmh == 0
+    assert bench.set(non_leading=False).mode == "SF"
+
+
 @clause("4.4.6.1.10 c")
 def test_a_fault_opens_no_session_in_level_1():
     bench = alone("SL", "L1")

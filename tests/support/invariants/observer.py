@@ -3,6 +3,8 @@
 import math
 from collections import Counter
 
+from msgspec.structs import astuple
+
 from support.invariants.brakes import Brakes
 from support.invariants.breach import Breach, require
 from support.invariants.modes import exists_in_level
@@ -21,12 +23,11 @@ class Observer:
         self._silence = Silence(trackside, self.seen)
         self._brakes = Brakes(trackside, train, self.seen)
         self._inputs = self._out = self._state = None
-        self._quiet_until = -math.inf
+        self._quiet_until, self._error_m = -math.inf, 0
 
     def step(self, inputs):
         out = self._step(inputs)
-        if not (self._inputs or inputs).time_s <= inputs.time_s < math.inf:
-            self._reports.clock_failed = True
+        self._judge_sensors(inputs)
         state = (
             out.mode,
             out.level,
@@ -49,6 +50,15 @@ class Observer:
                 raise
         self._inputs, self._out = inputs, out
         return out
+
+    def _judge_sensors(self, inputs):
+        if not (self._inputs or inputs).time_s <= inputs.time_s < math.inf:
+            self._reports.clock_failed = True
+        reading = inputs.odometer
+        possible = math.isfinite(sum(astuple(reading))) and reading.speed_error_kmh >= 0
+        self._reports.odometer_failed = not (possible and reading.distance_error_m >= self._error_m)
+        if not self._reports.odometer_failed:
+            self._error_m = reading.distance_error_m
 
     def _check(self, earlier_inputs, before, inputs, out):
         require(exists_in_level(out.mode, out.level), f"4.4: {out.mode} in level {out.level}")

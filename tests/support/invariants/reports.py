@@ -23,6 +23,7 @@ class Reports:
         self._stamp = None  # of the last message on this connection
         self._terminating = set()  # the peers that have been sent message 156
         self.clock_failed = False  # the time has gone back, or was no number
+        self.odometer_failed = False  # this cycle's reading is impossible
 
     def check(self, before, inputs, out):
         if any(radio.primitive not in WITH_DATA for radio in inputs.radio):
@@ -38,7 +39,9 @@ class Reports:
             for packet in found[0].packets:
                 if packet["NID_PACKET"] in (0, 1):
                     self._seen["a report"] += 1
-                    _check_state(packet, before, inputs, out)
+                    _check_state(packet, before, out)
+                    if not self.odometer_failed:
+                        _check_speed(packet, inputs)
                     self._check_position(packet, out)
                     if last and last_peer != (radio.rbc, radio.riu):
                         self._seen["a report to a second peer"] += 1
@@ -93,7 +96,7 @@ def _state_in(packet):
     return _MODES[packet["M_MODE"]], _LEVELS[packet["M_LEVEL"]]
 
 
-def _check_state(packet, before, inputs, out):
+def _check_state(packet, before, out):
     """A message may have been made before this cycle's change of mode or of level."""
     mode, level = _state_in(packet)
     modes = before.mode, out.mode, _IN_VERSION_1.get(before.mode), _IN_VERSION_1.get(out.mode)
@@ -102,9 +105,12 @@ def _check_state(packet, before, inputs, out):
         mode in modes and (level in (before.level, out.level) or not out.level),
         f"3.6.5.1: {mode} in {level} is reported",
     )
+
+
+def _check_speed(packet, inputs):
     speed_kmh = min(abs(inputs.odometer.speed_kmh), 600)  # the output is rounded
     require(
-        abs(5 * packet["V_TRAIN"] - speed_kmh) < 5 or out.mode == "SF",
+        abs(5 * packet["V_TRAIN"] - speed_kmh) < 5,
         f"3.6.5.1.2 f: {5 * packet['V_TRAIN']} km/h is reported",
     )
 
