@@ -68,9 +68,7 @@ class Subject:
     def balise(self, cycles: int) -> None:
         """A cycle in which a group arrives. It lies further on each time, so all data is new."""
         for _ in range(cycles):
-            origin = self._journey.distance_m + _GROUP_SPACING_M - _PAST_THE_GROUP_M
-            balises = tuple([Balise(origin + at_m, bits) for at_m, bits in self._balises])
-            self._journey.leap(_GROUP_SPACING_M, balises)
+            self._leap(_GROUP_SPACING_M, _GROUP_SPACING_M - _PAST_THE_GROUP_M, self._balises)
         self._lap_ends_m = self._journey.distance_m + self._lap_m
 
     def relocation(self, cycles: int) -> None:
@@ -80,15 +78,17 @@ class Subject:
         for _ in range(cycles):
             if journey.distance_m >= self._lap_ends_m:
                 self.balise(1)
-            origin = journey.distance_m + 1
-            balises = tuple([Balise(origin + at_m, bits) for at_m, bits in self._relocating])
-            journey.leap(_LEAP_M, balises)
+            self._leap(_LEAP_M, 1, self._relocating)
 
     def check(self) -> None:
         """A benchmark of an on-board that supervises nothing would be worthless."""
         outputs = self.outputs
         if outputs.mode is not Mode.FS or outputs.emergency_brake or outputs.service_brake:
             raise RunError(f"the benchmark's train is braked, or is in {outputs.mode}")
+
+    def _leap(self, metres: float, first_m: float, balises: list[tuple[int, bytes]]) -> None:
+        origin = self._journey.distance_m + first_m
+        self._journey.leap(metres, tuple([Balise(origin + at_m, bits) for at_m, bits in balises]))
 
     def _cycles(self, cycles: int, before: Callable[[], None] | None) -> None:
         while cycles := self._journey.drive(cycles, self._lap_ends_m, before):

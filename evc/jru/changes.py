@@ -5,7 +5,6 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from evc.jru.variables import BIT_NAMES, NO_DISTANCE, NO_SPEED
 from evc.jru.writer import Event, event
-from evc.language import Record
 from evc.onboard.model.ports import (
     Action,
     Cab,
@@ -119,7 +118,8 @@ def figures(outputs: Outputs) -> Figures:
 
 def of_figures(values: Figures) -> Event:
     monitoring, status, permitted, sbi, target, distance, release = values
-    body = Record(
+    return event(
+        20,
         M_SDMTYPE=monitoring,
         M_SDMSUPSTAT=status,
         V_PERM=permitted,
@@ -128,7 +128,6 @@ def of_figures(values: Figures) -> Event:
         D_TARGET=distance,
         V_RELEASE=release,
     )
-    return Event(20, body)
 
 
 def _symbols(outputs: Outputs) -> tuple[str, ...]:

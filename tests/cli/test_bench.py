@@ -93,10 +93,10 @@ def test_a_relocation_moves_the_stored_data_with_the_train_and_renews_80_tsrs():
     assert len(set(tsrs)) == 80
 
 
-@pytest.mark.parametrize("name", ["typical", "full"])
-def test_relocations_go_on_beyond_a_lap(name):
+@pytest.mark.parametrize(("name", "cycles"), [("typical", 150), ("full", 5)])
+def test_relocations_neither_end_with_a_lap_nor_overfill_the_buffers(name, cycles):
     subject = Subject(WORKLOADS[name])
-    subject.relocation(150 if name == "typical" else 5)
+    subject.relocation(cycles)
     subject.check()
 
 

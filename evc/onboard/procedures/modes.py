@@ -148,8 +148,7 @@ def transit(state: State, *, reading: bool = False) -> bool:
     messages of this cycle are to be read, a place that is passed waits (A.3.5.2).
     """
     fulfilled, state.fulfilled = state.fulfilled, set()
-    if state.mode in _UNFITTED or not state.etcs_level:
-        fulfilled |= _at_level_border(state, fulfilled)
+    fulfilled |= _at_level_border(state, fulfilled)
     _add_of_interface(state, fulfilled)
     if state.store.authority:
         _add_of_authority(state, fulfilled)

@@ -4,11 +4,12 @@ The core knows only that interval. A wider one comes to the same as a longer res
 """
 
 import math
+from functools import partial
 from typing import TypeVar
 
 from msgspec.structs import replace
 
-from evc.onboard.model.location import NOWHERE, Location
+from evc.onboard.model.location import NOWHERE, Location, Relocation
 from evc.onboard.model.position import Position
 from evc.onboard.model.profiles import Area, Profile, Step
 from evc.onboard.model.values import Tsr
@@ -40,35 +41,31 @@ def stretches(position: Position, given: tuple[_Stretch, ...]) -> tuple[_Stretch
 
 
 def speeds(position: Position, profile: Profile) -> Profile:
-    steps, before = [], math.inf
-    for step in profile.steps:
-        speed = math.inf if step.value is None else step.value
-        if step.start.unlinked:
-            moved = (start if speed < before else end)(position, step.start)
-            steps.append(Step(moved, step.value, step.train_length_delay))
-        else:
-            steps.append(step)
-        before = speed
-    return Profile(tuple(steps))
+    return Profile(tuple(_moved(profile, partial(start, position), partial(end, position))))
 
 
 def gradients(position: Position, profile: Profile) -> Profile:
     """Both curves share them, although only the EBD is for the max safe front end. So the lower
     gradient holds wherever it does for either."""
     rearwards, forwards = sorted((0, -position.unlinked_margin))
-    steps, before = [], math.inf
-    for step in profile.steps:
-        gradient = math.inf if step.value is None else step.value
-        if step.start.unlinked:
-            moved = step.start.plus(rearwards if gradient < before else forwards)
-            steps.append(Step(moved, step.value))
-        else:
-            steps.append(step)
-        before = gradient
-
+    steps = _moved(profile, lambda at: at.plus(rearwards), lambda at: at.plus(forwards))
     following = NOWHERE
     for index in reversed(range(len(steps))):  # none may overtake the next
         if steps[index].start > following:
             steps[index] = Step(following, steps[index].value)
         following = steps[index].start
     return Profile(tuple(steps))
+
+
+def _moved(profile: Profile, down: Relocation, up: Relocation) -> list[Step]:
+    """Each step from an unlinked group is moved by whether the value goes down or up there."""
+    steps, before = [], math.inf
+    for step in profile.steps:
+        value = math.inf if step.value is None else step.value
+        if step.start.unlinked:
+            moved = (down if value < before else up)(step.start)
+            steps.append(Step(moved, step.value, step.train_length_delay))
+        else:
+            steps.append(step)
+        before = value
+    return steps

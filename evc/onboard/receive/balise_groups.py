@@ -57,11 +57,8 @@ def pass_group(state: State, group: Group) -> None:
     other_country = national_values.pass_country(state, identity >> 14)
     if other_country:
         state.events.append(f"{source}: another country, so default values apply")
-    telegrams, m_version = [], 0
-    for telegram in group.telegrams():
-        version = telegram.header["M_VERSION"]
-        telegrams.append((version, telegram.packets))
-        m_version = version if version > m_version else m_version
+    telegrams = [(each.header["M_VERSION"], each.packets) for each in group.telegrams()]
+    m_version = max([version for version, _ in telegrams])
     versions.pass_group(state, m_version, other_country=other_country)
 
     accuracy = link.q_locacc if link else None

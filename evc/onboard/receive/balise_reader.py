@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from msgspec import Struct
 
 from evc.language import LanguageError, Record, Telegram, decode_header, decode_telegram, deshape
-from evc.onboard.model.location import located
+from evc.onboard.model.location import Location
 from evc.onboard.model.ports import Balise
 from evc.onboard.model.position import Position, identity_of
 
@@ -194,7 +194,7 @@ class BaliseReader:
 
     def _belongs(self, group: Group, reading: Reading) -> bool:
         last = group.readings[-1]
-        apart = located(abs(reading.at - last.at) - (reading.error - last.error), None)
+        apart = Location(abs(reading.at - last.at) - (reading.error - last.error))
         if None not in (group.identity, reading.identity) and group.identity != reading.identity:
             return False
         if group.header and apart <= MAX_SPACING:  # an open group has room for one more
